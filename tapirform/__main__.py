@@ -1,0 +1,5 @@
+import sys
+
+from tapirform.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Readers: from text to plain records."""

@@ -1,0 +1,100 @@
+"""Reading a config, plain or YAML, into a `Config`."""
+
+import re
+from pathlib import Path
+
+from tapirform.errors import Location, TapirError, quoted
+from tapirform.grammar.filters import yaml_filter_arguments
+from tapirform.grammar.parser import branches, parse, tokens
+from tapirform.grammar.settings import Setting, build_config, option_named
+from tapirform.grammar.source import read_text
+from tapirform.grammar.yaml_tree import Node, is_yaml, read_yaml
+from tapirform.model.config import OPTIONS, Config, Kind
+
+_TAG = r"[ \t]*\*[ \t]+(tapirform|tapir|q2e|exp)\."
+_ASYMPTOTIC = re.compile("expan|asympt|power|limit|hierarch|subgraph")
+
+
+def read_config(path: Path) -> Config:
+    text = read_text(path)
+    notices: list[str] = []
+    if is_yaml(path, text, "config"):
+        settings = _yaml_settings(read_yaml(text, str(path)))
+    else:
+        _refuse_near_misses(text, str(path))
+        settings = _plain_settings(text, str(path), notices)
+    return build_config(settings, path.parent, notices)
+
+
+def _refuse_near_misses(text: str, file: str) -> None:
+    """A mistyped tag would turn its line into a comment, and so change the result in silence."""
+    for number, line in enumerate(text.split("\n"), 1):
+        match = re.match(r"\s*(\*\s*)?(\w+)\s*[.,]\s*(\w+)", line)
+        if not match or re.match(_TAG, line, re.IGNORECASE) or match[3].lower() not in OPTIONS:
+            continue
+        prefix = match[2].lower()
+        if prefix in ("tapir", "tapirform", "q2e", "exp") or (match[1] and len(set(prefix) & set("tapir")) >= 4):
+            cure = f"start it with `* tapir.{match[3]}`, or with # to make it a comment"
+            raise TapirError(f"{quoted(line)} is neither a setting nor clearly a comment", cure, Location(file, number))
+
+
+def _plain_settings(text: str, file: str, notices: list[str]) -> list[Setting]:
+    settings, idle = [], []
+    for tree in branches(parse("config", text, Location(file), "`* tapir.KEY ARGUMENT : ARGUMENT`")):
+        tag, word, *rest = tokens(tree)
+        key, where = word.strip().lower(), Location(file, tag.line or 0)
+        if key not in OPTIONS and re.search("asympt|subgraph", key):
+            raise _no_asymptotic_expansion(key, where)
+        if key not in OPTIONS and tag.lower().endswith("exp."):
+            if _ASYMPTOTIC.search(key):
+                raise _no_asymptotic_expansion(key, where)
+            if not _is_misspelt_option(key):
+                idle.append(f"exp.{key}")
+                continue
+        value = re.sub(r"\s#(\s.*)?$", "", "".join(rest)).strip().removeprefix(":")
+        settings.append(Setting(option_named(key, where), value.split(":") if value.strip() else [], where))
+    if idle:
+        notices.append(f"{file}: these keys of exp change nothing here: {', '.join(dict.fromkeys(idle))}")
+    return settings
+
+
+def _is_misspelt_option(key: str) -> bool:
+    from difflib import get_close_matches
+
+    return bool(get_close_matches(key, OPTIONS, n=1, cutoff=0.85))
+
+
+def _no_asymptotic_expansion(key: str, where: Location) -> TapirError:
+    cause = f"{key} asks for an asymptotic expansion by subgraphs, which tapirform does not do"
+    return TapirError(cause, "write dia and edia files and run exp on them, or remove the line", where)
+
+
+def _yaml_settings(document: Node) -> list[Setting]:
+    if any(key.lower() == "config" for key in document.mapping()):
+        document = document.record(("config",))["config"]
+    settings = []
+    for key, node in document.mapping().items():
+        option = option_named(key.lower(), node.where)
+        settings += [Setting(option, arguments, where) for arguments, where in _yaml_arguments(option.kind, node)]
+    return settings
+
+
+def _yaml_arguments(kind: Kind, node: Node) -> list[tuple[list[str], Location]]:
+    """The colon-separated arguments that the same settings have in a plain config."""
+    if kind is Kind.FILTERS:
+        return [(yaml_filter_arguments(item), item.where) for item in node.items()]
+    if kind is Kind.INPUTS:
+        return [([item.text()], item.where) for item in node.items()]
+    if kind is Kind.NAMES:
+        return [([",".join(node.texts())], node.where)]
+    if kind not in (Kind.PAIRS, Kind.STYLES):
+        return [([node.text()], node.where)]
+    settings = []
+    for item in node.items():
+        if isinstance(item.value, dict):
+            for key, value in item.value.items():
+                parts = value.texts() if kind is Kind.STYLES else [",".join(value.texts())]
+                settings.append(([key, *parts], value.where))
+        else:
+            settings.append((item.text().split(":") if isinstance(item.value, str) else item.texts(), item.where))
+    return settings

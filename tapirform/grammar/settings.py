@@ -1,0 +1,116 @@
+"""Checking the settings of either kind of config against the table of options."""
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tapirform.errors import Location, TapirError, nearest, quoted
+from tapirform.grammar.filters import read_filter, truth
+from tapirform.grammar.parser import form_name, whole_number
+from tapirform.model.config import OPTIONS, Config, Kind, Option
+from tapirform.paths import find_input
+
+# Pairs whose second argument becomes a name in FORM code.
+_FORM_VALUES = ("mass", "closed_fermion_loop", "topo_eikonal")
+
+
+class Setting(NamedTuple):
+    option: Option
+    arguments: list[str]
+    where: Location
+
+
+def option_named(key: str, where: Location | None) -> Option:
+    if key not in OPTIONS:
+        raise TapirError(f"unknown key {quoted(key)}", f"did you mean {nearest(key, list(OPTIONS))}?", where)
+    return OPTIONS[key]
+
+
+def build_config(settings: list[Setting], folder: Path, notices: list[str]) -> Config:
+    values: dict[str, Any] = {}
+    origins: dict[str | tuple[str, str], Location] = {}
+    for setting in settings:
+        key, kind, where = setting.option.key, setting.option.kind, setting.where
+        origins.setdefault(key, where)
+        if kind in (Kind.PAIRS, Kind.STYLES):
+            for item, value in _pairs(setting):
+                earlier = origins.setdefault((key, item), where)
+                if values.setdefault(key, {}).setdefault(item, value) != value:
+                    raise _conflict(f"{key} {item}", earlier, where)
+        elif kind in (Kind.NAMES, Kind.INPUTS, Kind.FILTERS):
+            items = _items(setting, folder)
+            origins |= {(key, item): where for item in items if isinstance(item, str)}
+            values[key] = tuple(dict.fromkeys((*values.get(key, ()), *items)))
+        else:
+            single = _single(setting, folder)
+            if values.setdefault(key, single) != single:
+                raise _conflict(key, origins[key], where)
+    return Config(**values, origins=origins, notices=tuple(notices))
+
+
+def _conflict(what: str, earlier: Location, where: Location) -> TapirError:
+    return TapirError(f"{what} already has another value, from line {earlier.line}", "remove one of the two", where)
+
+
+def _misused(setting: Setting) -> TapirError:
+    option, given = setting.option, ":".join(setting.arguments).strip()
+    cause = f"{option.key} cannot take {quoted(given)}" if given else f"{option.key} has no value"
+    return TapirError(cause, f"write `{option.key} {option.usage}`", setting.where)
+
+
+def _text(setting: Setting) -> str:
+    text = ":".join(setting.arguments).strip()
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'":
+        text = text[1:-1]
+    if not text:
+        raise _misused(setting)
+    return text
+
+
+def _single(setting: Setting, folder: Path) -> bool | int | str | Path:
+    option, where = setting.option, setting.where
+    if option.kind is Kind.SWITCH:
+        return truth(":".join(setting.arguments).strip() or "true", where)
+    text = _text(setting)
+    if option.kind is Kind.NUMBER:
+        return whole_number(text, option.key, where)
+    if option.kind is Kind.NAME:
+        return form_name(text, option.key, where)
+    if option.kind is Kind.CHOICE:
+        if text.lower() not in option.usage.split("|"):
+            raise _misused(setting)
+        return text.lower()
+    return Path(text if option.kind is Kind.OUTPUT else find_input(text, str(folder)))
+
+
+def _items(setting: Setting, folder: Path) -> list[Any]:
+    option = setting.option
+    if option.kind is Kind.FILTERS:
+        return [read_filter([argument.strip() for argument in setting.arguments], setting.where)]
+    if option.kind is Kind.INPUTS:
+        return [Path(find_input(_text(setting), str(folder)))]
+    names = [name for name in re.split(r"[\s,:]+", ":".join(setting.arguments)) if name]
+    if option.key in ("scales", "expand_naive", "external_vectors"):
+        return [form_name(name, option.key, setting.where) for name in names]
+    return names
+
+
+def _pairs(setting: Setting) -> list[tuple[str, Any]]:
+    option, where = setting.option, setting.where
+    arguments = [argument.strip() for argument in setting.arguments]
+    if option.kind is Kind.STYLES:
+        if len(arguments) < 2 or not all(arguments[:2]):
+            raise _misused(setting)
+        return [(arguments[0], (arguments[1], ":".join(setting.arguments[2:]).strip()))]
+    if len(arguments) > 2:  # several pairs on a line: ft:M1, fb:M2
+        pairs = [[part.strip() for part in pair.split(":")] for pair in ":".join(arguments).split(",")]
+    elif option.key in _FORM_VALUES and len(arguments) == 2:  # several particles with one value
+        pairs = [[name.strip(), arguments[1]] for name in arguments[0].split(",")]
+    else:
+        pairs = [arguments]
+    if not all(len(pair) == 2 and (all(pair) or option.key == "process") for pair in pairs):
+        raise _misused(setting)
+    for _, value in pairs:
+        if option.key in _FORM_VALUES and (option.key, value) not in (("mass", "0"), ("closed_fermion_loop", "1")):
+            form_name(value, option.key, where)
+    return [(item, value) for item, value in pairs]

@@ -1,0 +1,118 @@
+"""YAML as a tree of strings with line numbers. No scalar is converted, so a particle `y` or `no` stays a name."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from tapirform.errors import Location, TapirError, nearest, quoted
+from tapirform.grammar.source import has_yaml_name
+from tapirform.model import limits
+
+_NULLS = ("", "~", "null", "Null", "NULL")
+
+
+class Node(NamedTuple):
+    value: "str | list[Node] | dict[str, Node]"
+    where: Location
+    size: int = 1  # with aliases written out
+
+    def text(self) -> str:
+        if not isinstance(self.value, str):
+            raise TapirError("a list or mapping stands here", "write a single value", self.where)
+        return self.value.strip()
+
+    def items(self) -> "list[Node]":
+        """The entries of a list. Anything else is a list of one, and no value is a list of none."""
+        return self.value if isinstance(self.value, list) else [self] if self.value != "" else []
+
+    def texts(self) -> list[str]:
+        return [item.text() for item in self.items()]
+
+    def mapping(self) -> "dict[str, Node]":
+        if not isinstance(self.value, dict):
+            raise TapirError("a mapping is missing here", "write `key: value` lines", self.where)
+        return self.value
+
+    def record(self, required: tuple[str, ...], optional: tuple[str, ...] = ()) -> "dict[str, Node]":
+        """A mapping with known keys, in any letter case. Missing optional keys have no value."""
+        found: dict[str, Node] = {}
+        for written, node in self.mapping().items():
+            key = written.lower()
+            if key not in required + optional:
+                cure = f"did you mean {nearest(key, [*required, *optional])}?"
+                raise TapirError(f"unknown key {quoted(written)}", cure, node.where)
+            if found.setdefault(key, node) is not node:
+                raise TapirError(f"{key} is given twice", "remove one", node.where)
+        for key in required:
+            if key not in found:
+                raise TapirError(f"the key {key} is missing", "add it, or check that the file is whole", self.where)
+        return {key: Node("", self.where) for key in optional} | found
+
+
+def is_yaml(path: Path, text: str, top_key: str) -> bool:
+    return has_yaml_name(path) or bool(re.search(rf"(?im)^{top_key}[ \t]*:[ \t]*(#.*|\[.*|\{{.*)?$", text))
+
+
+def read_yaml(text: str, file: str) -> Node:
+    import yaml
+
+    # YAML forbids tabs as indentation, but editors insert them.
+    text = re.sub(r"(?m)^[ \t]+", lambda indent: indent[0].expandtabs(8), text) if "\t" in text else text
+    events = yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+    try:
+        documents = [node for node in _Builder(events, file).nodes(0) if node.value != ""]
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        cause = f"this is not valid YAML: {getattr(error, 'problem', None) or getattr(error, 'reason', 'bad syntax')}"
+        where = Location(file, mark.line + 1 if mark else 0)
+        raise TapirError(cause, "check the indentation, and quote text that holds : # * or ,", where) from None
+    if len(documents) != 1:
+        raise TapirError(f"the file holds {len(documents)} YAML documents", "give exactly one", Location(file))
+    return documents[0]
+
+
+class _Builder:
+    def __init__(self, events: Iterator[object], file: str) -> None:
+        self.events = events
+        self.file = file
+        self.anchors: dict[str, Node] = {}
+
+    def nodes(self, depth: int) -> Iterator[Node]:
+        """The nodes up to the end of the present collection."""
+        import yaml
+
+        for event in self.events:
+            if isinstance(event, yaml.CollectionEndEvent):
+                return
+            if not isinstance(event, yaml.NodeEvent):
+                continue
+            where = Location(self.file, event.start_mark.line + 1 if event.start_mark else 0)
+            if isinstance(event, yaml.AliasEvent):
+                if event.anchor not in self.anchors:
+                    raise TapirError(f"the alias *{event.anchor} has no anchor", "quote text that starts with *", where)
+                yield self.anchors[event.anchor]
+                continue
+            if isinstance(event, yaml.ScalarEvent):
+                node = Node("" if not event.style and event.value in _NULLS else event.value, where)
+            else:
+                node = self._collection(isinstance(event, yaml.MappingStartEvent), where, depth)
+            if event.anchor:
+                self.anchors[event.anchor] = node
+            yield node
+
+    def _collection(self, is_mapping: bool, where: Location, depth: int) -> Node:
+        if depth >= limits.NESTING:
+            raise TapirError(f"the nesting is past the limit of {limits.NESTING}", "flatten it", where)
+        children = list(self.nodes(depth + 1))
+        size = 1 + sum(child.size for child in children)
+        if size > limits.YAML_NODES:
+            raise TapirError(f"the file is past the limit of {limits.YAML_NODES} values", "use the plain format", where)
+        if not is_mapping:
+            return Node(children, where, size)
+        mapping: dict[str, Node] = {}
+        for key, child in zip(children[::2], children[1::2]):
+            if key.text() in mapping:
+                raise TapirError(f"{quoted(key.text())} is given twice", "join the two, or remove one", key.where)
+            mapping[key.text()] = child._replace(where=key.where)
+        return Node(mapping, where, size)

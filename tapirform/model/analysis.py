@@ -1,0 +1,45 @@
+"""The outcome of a run, from which every output is written."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from tapirform.model.config import Config
+from tapirform.model.family import Decomposition, Family, FamilyMap, SectorMap
+from tapirform.model.kinematics import Kinematics, Momentum
+from tapirform.model.topology import Placement, Topology, TopselEntry
+
+
+class Source(NamedTuple):
+    """A topology or an input family: its own denominators, and the family that it is mapped onto."""
+
+    own: Family
+    scaleless: bool
+    map: FamilyMap | None  # None if it is zero and needs no family
+    momenta: tuple[Momentum, ...] = ()  # of a topology's edges, in the vectors of `own`
+    lines: tuple[int, ...] = ()  # each edge's denominator in `own`; -1 for a bridge or a line with no propagator
+
+
+@dataclass(frozen=True)
+class Analysis:
+    config: Config
+    kinematics: Kinematics
+    read: int  # diagrams, or input families
+    dropped: Mapping[str, int] = field(default_factory=dict)  # by filter
+    placements: Sequence[Placement] = ()  # one per kept diagram; none with `families` as the input
+    topologies: Sequence[Topology] = ()
+    sources: Sequence[Source] = ()  # one per topology, or per input family
+    families: Sequence[Family] = ()
+    # The graph of each family that has one, by the family's name, with the momenta and denominators of its edges.
+    graphs: Mapping[str, tuple[Topology, Source]] = field(default_factory=dict)
+    # The entry of the `map_onto` file that a family comes from, by the family's name.
+    targets: Mapping[str, TopselEntry] = field(default_factory=dict)
+    decompositions: Mapping[str, Decomposition] = field(default_factory=dict)  # by the family's name
+    basic_families: Sequence[Family] = ()
+    sector_maps: Sequence[SectorMap] = ()
+    notes: Sequence[str] = ()
+
+    @property
+    def final_families(self) -> Sequence[Family]:
+        """The families whose functions `tapirmap` leaves, and that a reducer gets."""
+        return self.basic_families if self.config.takes_apart else self.families

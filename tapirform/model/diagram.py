@@ -1,0 +1,40 @@
+"""Diagrams as a qlist gives them."""
+
+from typing import NamedTuple
+
+from tapirform.errors import Location
+
+
+class Leg(NamedTuple):
+    """`external_leg q3|3|h`. The momentum is incoming, whichever way the particle goes."""
+
+    momentum: str
+    vertex: int
+    particle: str
+
+
+class Line(NamedTuple):
+    """`momentum p3|5,2|ft,fT`: p3 and `particle` flow from `start` to `end`."""
+
+    number: int
+    start: int
+    end: int
+    particle: str
+    antiparticle: str
+
+
+class Diagram(NamedTuple):
+    """Legs and lines are sorted by their numbers. The first `legs_in` legs are incoming particles."""
+
+    name: str
+    number: int
+    loops: int
+    pre_factor: str
+    legs_in: int
+    legs: tuple[Leg, ...]
+    lines: tuple[Line, ...]
+    where: Location
+
+    def vertices(self) -> list[int]:
+        ends = {line.start for line in self.lines} | {line.end for line in self.lines}
+        return sorted(ends | {leg.vertex for leg in self.legs})

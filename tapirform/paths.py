@@ -1,0 +1,17 @@
+"""Where inputs and our own files are. Light, because calls from FORM load it."""
+
+import os
+
+PACKAGE = os.path.dirname(os.path.abspath(__file__))
+
+
+def find_input(name: str, config_folder: str) -> str:
+    """A path in a config is tried from the working folder, then from the config's folder."""
+    beside = os.path.join(config_folder, name)
+    return beside if not os.path.exists(name) and os.path.exists(beside) else name
+
+
+def procedures_folder() -> str:
+    """The folder of tapirform.h: inside the package once installed, beside it in a checkout."""
+    installed = os.path.join(PACKAGE, "procedures")
+    return installed if os.path.isdir(installed) else os.path.join(os.path.dirname(PACKAGE), "form", "procedures")
