@@ -1,0 +1,43 @@
+"""The flags that the main command and its subcommands share."""
+
+import argparse
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tapirform.errors import TapirError
+from tapirform.model.config import OPTIONS, Config, Kind
+
+
+def config_parser(command: str, description: str, outputs: bool = False) -> argparse.ArgumentParser:
+    """A parser with -c and the flags of the table of options; those that name outputs only if asked for."""
+    parser = argparse.ArgumentParser(prog=f"tapirform {command}".strip(), description=description, allow_abbrev=False)
+    parser.add_argument("-c", "--config", type=Path, metavar="CONF", help="the config, plain or YAML; flags win over it")
+    for option in OPTIONS.values():
+        if not option.flags or (option.kind is Kind.OUTPUT and not outputs):
+            continue
+        shape: dict[str, Any] = {"type": int if option.kind is Kind.NUMBER else Path, "metavar": option.usage}
+        if option.kind is Kind.SWITCH:
+            shape = {"action": "store_const", "const": True}
+        names = dict.fromkeys([*option.flags, f"--{option.key}"])
+        parser.add_argument(*names, dest=option.key, help=option.help, **shape)
+    return parser
+
+
+def load_config(arguments: argparse.Namespace) -> Config:
+    from tapirform.grammar.config import read_config
+
+    flags = {key: value for key, value in vars(arguments).items() if key in OPTIONS and value is not None}
+    if arguments.config is None and "qlist" not in flags:
+        raise TapirError("no config is given", "name one with -c, or see tapirform --help")
+    if flags.get("jobs", 1) < 1:
+        raise TapirError(f"-j is {flags['jobs']}", "give at least 1")
+    if "qlist" in flags:
+        flags |= {"topselin": None, "families": None, "diain": None, "process": {}}
+    return replace(read_config(arguments.config) if arguments.config else Config(), **flags)
+
+
+def tell(message: str) -> None:
+    """Notices and summaries go to the error stream, which leaves the output stream to results."""
+    print(f"tapirform: {message}", file=sys.stderr)

@@ -1,0 +1,42 @@
+"""The `tapirform` command: it picks the subcommand and turns errors into messages and exit codes."""
+
+import sys
+from importlib import import_module
+
+from tapirform.errors import TapirError
+
+# Each is a module of this package with a `main(argv) -> int`.
+SUBCOMMANDS = {
+    "init": "write a commented starter project",
+    "form": "run FORM on a script, with tapirform.h on its path",
+    "formpath": "print the folder of tapirform.h",
+    "run": "run a FORM script once per diagram or batch",
+    "verify": "check every map and identity of a run",
+    "export": "write the families for a reducer",
+    "ufo": "convert a UFO model into rule files",
+    "generate": "write a qlist for a process",
+}
+
+
+def main(argv: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if argv is None else argv
+    try:
+        if arguments[:1] == ["bridge"]:
+            from tapirform.bridge.serve import serve
+
+            return serve(arguments[1:])
+        if arguments and arguments[0] in SUBCOMMANDS:
+            return int(import_module(f"tapirform.cli.{arguments[0]}").main(arguments[1:]))
+        return int(import_module("tapirform.cli.analyse").main(arguments))
+    except TapirError as error:
+        print(f"tapirform: error: {error}", file=sys.stderr)
+        return error.status
+    except KeyboardInterrupt:
+        print("tapirform: interrupted", file=sys.stderr)
+        return 130
+    except MemoryError:
+        print("tapirform: error: out of memory; split the input, or use fewer workers", file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"tapirform: error: {error}", file=sys.stderr)
+        return 2

@@ -1,0 +1,19 @@
+import pytest
+from support.programs import form_binary
+
+
+@pytest.fixture(params=["form4", "form5"])
+def form(request):
+    """Each FORM in turn."""
+    return form_binary(request.param)
+
+
+@pytest.fixture
+def form5():
+    """One FORM, for long checks that do not depend on the version."""
+    return form_binary("form5")
+
+
+@pytest.fixture(autouse=True)
+def _private_plans(tmp_path, monkeypatch):
+    monkeypatch.setenv("TAPIRFORM_CACHE", str(tmp_path / "plans"))

@@ -1,0 +1,1 @@
+"""Helpers and slow, plainly right oracles that the tests share."""

@@ -1,0 +1,62 @@
+"""Running tapirform and real FORM as users do."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = ROOT / "tests" / "data"
+EXAMPLES = ROOT / "form" / "examples"
+SCRIPTS = Path(sys.executable).parent
+
+
+def need(found, what):
+    """Skip where an outside program is missing, except in CI, which installs them all."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+    return found
+
+
+def form_binary(version):
+    """The path of Debian's FORM 4 or of form-bin's FORM 5."""
+    if version == "form4":
+        return need(shutil.which("form", path="/usr/bin:/usr/local/bin"), "the system's FORM")
+    import form_bin
+
+    return form_bin.form_command[0]
+
+
+def run(command, cwd, env=None, status=0, timeout=600):
+    """Run a command and check its exit status; None accepts any but 0."""
+    environment = {**os.environ, "PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}", **(env or {})}
+    command = [str(word) for word in command]
+    done = subprocess.run(
+        command, cwd=cwd, env=environment, capture_output=True, text=True, errors="replace", timeout=timeout
+    )
+    shown = done.stdout[-3000:] + done.stderr[-3000:]
+    assert done.returncode != 0 if status is None else done.returncode == status, shown
+    assert "Traceback" not in done.stdout + done.stderr, shown
+    return done
+
+
+def tapirform(*arguments, cwd, env=None, status=0):
+    return run([sys.executable, "-m", "tapirform", *arguments], cwd, env, status)
+
+
+def run_form(binary, script, cwd, *flags, env=None, status=0):
+    """Write the script into `cwd`, run it by `tapirform form`, and return all that was printed."""
+    (Path(cwd) / "script.frm").write_text(script)
+    env = {"TAPIRFORM_FORM": str(binary), **(env or {})}
+    done = tapirform("form", "script.frm", "-q", *flags, cwd=cwd, env=env, status=status)
+    return done.stdout + done.stderr
+
+
+def printed(output):
+    """The expressions that FORM's Print wrote, by name, without white space."""
+    found = re.findall(r"^ {3}(\S+) =(.*?);", output.replace("\\\n", ""), re.DOTALL | re.MULTILINE)
+    return {name: "".join(text.split()) for name, text in found}
