@@ -1,0 +1,76 @@
+/* Small tools that the C files share. */
+#ifndef TAPIR_COMMON_H
+#define TAPIR_COMMON_H
+#include <stdlib.h>
+#include <string.h>
+
+#include "tapir.h"
+
+#define BIT(i) ((uint64_t)1 << (i))
+
+/* The first fault of a computation, and the work done since the caller was last asked whether to go on. */
+typedef struct {
+    int status;
+    size_t work;
+    tf_poll poll;
+} progress;
+
+static inline void fail(progress *p, int status) {
+    if (p->status == TF_OK) p->status = status;
+}
+
+static inline int goes_on(progress *p, size_t work) {
+    p->work += work;
+    if (p->work > 5000000) {
+        p->work = 0;
+        if (p->poll && p->status == TF_OK && p->poll()) p->status = TF_CANCELLED;
+    }
+    return p->status == TF_OK;
+}
+
+/* Exact arithmetic keeps every value within +-LARGEST, so that one more sum or a negation cannot overflow. */
+#define LARGEST (INT64_MAX / 2)
+
+static inline int in_range(int64_t a, int64_t bound) { return a <= bound && a >= -bound; }
+
+static inline int64_t plus(progress *p, int64_t a, int64_t b) {
+    if (in_range(a + b, LARGEST)) return a + b;
+    fail(p, TF_OVERFLOW);
+    return 0;
+}
+
+static inline int64_t times(progress *p, int64_t a, int64_t b) {
+    if (in_range(a, INT32_MAX) && in_range(b, INT32_MAX)) return a * b;
+    if (a == 0 || in_range(b, LARGEST / (a < 0 ? -a : a))) return a * b;
+    fail(p, TF_OVERFLOW);
+    return 0;
+}
+
+static inline uint64_t scramble(uint64_t x) {
+    x = (x ^ x >> 31) * UINT64_C(0x9e3779b97f4a7c15) + 1;
+    x = (x ^ x >> 29) * UINT64_C(0xd1342543de82ef95);
+    return x ^ x >> 32;
+}
+
+static inline unsigned power_of(const tf_term *term, size_t variable) {
+    return (unsigned)(term->powers[variable / 16] >> 4 * (variable % 16)) & 15;
+}
+
+static inline void raise_power(uint64_t powers[2], size_t variable, unsigned by) {
+    powers[variable / 16] += (uint64_t)by << 4 * (variable % 16);
+}
+
+static inline uint64_t coefficient_hash(const tf_term *term) {
+    return scramble(scramble(term->slot) + (uint64_t)term->value);
+}
+
+static inline int is_sector(const tf_polynomial *polynomial, uint32_t sector) {
+    return ((uint64_t)sector >> polynomial->variables) == 0;
+}
+
+static inline int find_root(int *parent, int vertex) {
+    while (parent[vertex] != vertex) vertex = parent[vertex] = parent[parent[vertex]];
+    return vertex;
+}
+
+#endif

@@ -1,0 +1,243 @@
+/* The Nickel index: the least string over all vertex numberings.
+ *
+ * Vertices are numbered one by one. Those without a number sit in ordered cells of vertices that the string so far cannot
+ * tell apart, so only members of the first cell that give the least next segment are tried. Colours stand after the
+ * whole structure in the string, and so can decide only between complete numberings. */
+#include "common.h"
+
+enum { ITEMS = TF_LINES + TF_LEGS, STRUCTURE = ITEMS + TF_VERTICES + 1, LEG = TF_VERTICES };
+enum { COLOURS = ITEMS * (TF_COLOUR + 1) + TF_VERTICES + 1 };
+
+static const char LABELS[] = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZe";
+
+typedef struct {
+    int start, end; /* end is LEG for a leg */
+    const char *colour, *reversed;
+    int line; /* position among the input's lines */
+    int flipped;
+} item;
+
+typedef struct {
+    uint8_t order[TF_VERTICES];
+    uint64_t cell_starts;
+} numbering;
+
+typedef struct {
+    int vertices, count;
+    item items[ITEMS];
+    uint8_t joins[TF_VERTICES][TF_VERTICES + 1];
+    char structure[STRUCTURE];
+    size_t known; /* how much of `structure` is the least prefix found */
+    int has_best;
+    numbering best;
+    item best_items[ITEMS];
+    char colours[COLOURS], trial[COLOURS];
+    progress progress;
+} search;
+
+/* Give `position` to the vertex now at `chosen`, split the later cells by their lines to it, and write its segment. */
+static size_t place(const search *s, numbering *n, int position, int chosen, char *segment) {
+    uint8_t vertex = n->order[chosen];
+    const uint8_t *joins = s->joins[vertex];
+    size_t length = 0;
+    n->order[chosen] = n->order[position];
+    n->order[position] = vertex;
+    n->cell_starts |= BIT(position + 1);
+    for (int i = position + 1; i < s->vertices; i++) {
+        uint8_t moved = n->order[i];
+        int j = i;
+        for (; !(n->cell_starts & BIT(j)) && joins[n->order[j - 1]] < joins[moved]; j--) n->order[j] = n->order[j - 1];
+        n->order[j] = moved;
+    }
+    for (int i = position; i < s->vertices; i++) {
+        if (i > position && joins[n->order[i]] != joins[n->order[i - 1]]) n->cell_starts |= BIT(i);
+        for (int k = joins[n->order[i]]; k > 0; k--) segment[length++] = LABELS[i];
+    }
+    for (int k = joins[LEG]; k > 0; k--) segment[length++] = LABELS[LEG];
+    segment[length++] = '|';
+    return length;
+}
+
+static int comes_before(const item *a, const item *b) {
+    if (a->start != b->start) return a->start < b->start;
+    if (a->end != b->end) return a->end < b->end;
+    return strcmp(a->colour, b->colour) < 0;
+}
+
+static void sort_items(const search *s, const numbering *n, item *sorted) {
+    int position[TF_VERTICES + 1];
+    for (int i = 0; i < s->vertices; i++) position[n->order[i]] = i;
+    position[LEG] = LEG;
+    for (int i = 0; i < s->count; i++) {
+        item next = s->items[i];
+        int start = position[next.start], end = position[next.end], j = i;
+        next.flipped = start > end || (start == end && strcmp(next.reversed, next.colour) < 0);
+        next.start = next.flipped ? end : start;
+        next.end = next.flipped ? start : end;
+        if (next.flipped) next.colour = next.reversed;
+        for (; j > 0 && comes_before(&next, &sorted[j - 1]); j--) sorted[j] = sorted[j - 1];
+        sorted[j] = next;
+    }
+}
+
+/* Returns the position at which the search goes on. */
+static int compare_colours(search *s, const numbering *n) {
+    item sorted[ITEMS];
+    char *text = s->trial;
+    int i = 0, sign, fork = 0;
+    sort_items(s, n, sorted);
+    for (int vertex = 0; vertex < s->vertices; vertex++) {
+        for (int first = i; i < s->count && sorted[i].start == vertex; i++) {
+            if (i > first) *text++ = '_';
+            for (const char *c = sorted[i].colour; *c; c++) *text++ = *c;
+        }
+        *text++ = '|';
+    }
+    *text++ = 0;
+    sign = s->has_best ? strcmp(s->trial, s->colours) : -1;
+    if (sign < 0) {
+        memcpy(s->colours, s->trial, (size_t)(text - s->trial));
+        memcpy(s->best_items, sorted, (size_t)s->count * sizeof(item));
+        s->best = *n;
+        s->has_best = 1;
+    }
+    if (sign != 0) return s->vertices;
+    /* A symmetry: it takes a branch that is already searched onto the present one. */
+    while (fork < s->vertices && n->order[fork] == s->best.order[fork]) fork++;
+    return fork;
+}
+
+static int extend(search *s, const numbering *n, int position, size_t offset) {
+    numbering ties[TF_VERTICES];
+    char least[STRUCTURE], segment[STRUCTURE];
+    size_t length = 0;
+    int tie_count = 0, sign;
+    if (!goes_on(&s->progress, 200)) return -1;
+    if (position == s->vertices) return compare_colours(s, n);
+    for (int i = position; i < s->vertices && (i == position || !(n->cell_starts & BIT(i))); i++) {
+        numbering next = *n;
+        size_t size = place(s, &next, position, i, segment);
+        sign = tie_count ? memcmp(segment, least, size < length ? size : length) : -1;
+        if (sign < 0) {
+            memcpy(least, segment, length = size);
+            tie_count = 0;
+        }
+        if (sign <= 0) ties[tie_count++] = next;
+    }
+    sign = offset < s->known ? memcmp(least, s->structure + offset, length) : -1;
+    if (sign > 0) return s->vertices;
+    if (sign < 0) {
+        memcpy(s->structure + offset, least, length);
+        s->known = offset + length;
+        s->has_best = 0;
+    }
+    for (int i = 0; i < tie_count; i++) {
+        int resume = extend(s, &ties[i], position + 1, offset + length);
+        if (resume < position) return resume;
+    }
+    return s->vertices;
+}
+
+static int vertex_slot(int32_t *names, int *count, int32_t name) {
+    for (int i = 0; i < *count; i++)
+        if (names[i] == name) return i;
+    names[*count] = name;
+    return (*count)++;
+}
+
+/* Fill in the items with the marked lines contracted. Returns the number of connected parts. */
+static int load(search *s, const int32_t *in, int count, const char *const *colours, size_t colour_count, int *lines) {
+    int32_t names[2 * ITEMS];
+    int merged[2 * ITEMS], linked[2 * ITEMS], label[2 * ITEMS], slots = 0, parts = 0;
+    for (int i = 0; i < 2 * count; i++) merged[i] = linked[i] = i;
+    s->count = s->vertices = *lines = 0;
+    for (int i = 0; i < count; i++, in += 4) {
+        int is_leg = in[1] == -1, start = vertex_slot(names, &slots, in[0]);
+        int end = is_leg ? -1 : vertex_slot(names, &slots, in[1]), line = is_leg ? -1 : (*lines)++;
+        if (in[2] < -1 || in[3] < 0 || in[2] >= (int64_t)colour_count || in[3] >= (int64_t)colour_count) {
+            fail(&s->progress, TF_INVALID);
+            return 0;
+        }
+        if (!is_leg) {
+            int first = find_root(linked, start), second = find_root(linked, end);
+            linked[first] = second;
+            first = find_root(merged, start), second = find_root(merged, end);
+            if (in[2] == -1 && first != second) {
+                merged[first] = second;
+                continue;
+            }
+        }
+        if (!is_leg || in[2] != -1)
+            s->items[s->count++] = (item){start, end, colours[in[in[2] == -1 ? 3 : 2]], colours[in[3]], line, 0};
+    }
+    for (int i = 0; i < slots; i++) {
+        parts += linked[i] == i;
+        if (merged[i] == i) label[i] = s->vertices++;
+    }
+    if (s->vertices > TF_VERTICES || *lines > TF_LINES) {
+        fail(&s->progress, TF_TOO_LARGE);
+        return 0;
+    }
+    memset(s->joins, 0, (size_t)s->vertices * sizeof s->joins[0]);
+    for (item *it = s->items; it < s->items + s->count; it++) {
+        it->start = label[find_root(merged, it->start)];
+        it->end = it->end < 0 ? LEG : label[find_root(merged, it->end)];
+        s->joins[it->start][it->end]++;
+        if (it->end != LEG && it->end != it->start) s->joins[it->end][it->start]++;
+    }
+    return parts;
+}
+
+static size_t write_index(search *s, char *text, size_t room, uint8_t *places) {
+    numbering start = {{0}, 1};
+    size_t length;
+    int position = 0;
+    for (int i = 0; i < s->vertices; i++) start.order[i] = (uint8_t)i;
+    s->known = 0;
+    s->has_best = 0;
+    extend(s, &start, 0, 0);
+    if (s->progress.status != TF_OK) return 0;
+    length = strlen(s->colours);
+    if (s->known + 3 + length > room) {
+        fail(&s->progress, TF_INVALID);
+        return 0;
+    }
+    memcpy(text, s->structure, s->known);
+    memcpy(text + s->known, " : ", 3);
+    memcpy(text + s->known + 3, s->colours, length);
+    for (const item *it = s->best_items; it < s->best_items + s->count; it++)
+        if (it->end != LEG) places[it->line] = (uint8_t)(2 * ++position + it->flipped);
+    return s->known + 3 + length;
+}
+
+int tf_nickel(const int32_t *graphs, size_t size, const char *const *colours, size_t colour_count,
+              char *text, size_t text_size, uint8_t *places, size_t places_size, tf_poll poll) {
+    size_t at = 0, written = 0, placed = 0;
+    search *s = calloc(1, sizeof *s);
+    int status;
+    if (!s) return TF_MEMORY;
+    s->progress.poll = poll;
+    for (size_t i = 0; i < colour_count; i++)
+        if (strlen(colours[i]) > TF_COLOUR) fail(&s->progress, TF_TOO_LARGE);
+    if (text_size == 0) fail(&s->progress, TF_INVALID);
+    while (at < size && s->progress.status == TF_OK) {
+        int32_t count = graphs[at++];
+        int lines, parts;
+        if (count < 0 || count > ITEMS || (size - at) / 4 < (size_t)count) {
+            fail(&s->progress, count > ITEMS ? TF_TOO_LARGE : TF_INVALID);
+            break;
+        }
+        parts = load(s, graphs + at, count, colours, colour_count, &lines);
+        if (placed + (size_t)lines > places_size || written + 2 > text_size) fail(&s->progress, TF_INVALID);
+        if (s->progress.status != TF_OK) break;
+        memset(places + placed, 0, (size_t)lines);
+        if (parts == 1) written += write_index(s, text + written, text_size - written - 2, places + placed);
+        text[written++] = '\n';
+        placed += (size_t)lines;
+        at += 4 * (size_t)count;
+    }
+    if (text_size) text[written] = 0;
+    status = s->progress.status;
+    free(s);
+    return status;
+}

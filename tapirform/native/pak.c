@@ -1,0 +1,107 @@
+/* The full Pak algorithm (A. Pak, arXiv:1111.0868): pick the greatest column again and again, and follow every tie.
+ *
+ * Any order of columns that ignores the order of rows will do. Ours is a sum over the rows, each weighted by a hash of its
+ * coefficient and its powers in the columns picked so far, which spares sorting the matrix at every step. A collision
+ * only adds a tie: the forms that decide are compared exactly. */
+#include "common.h"
+
+#define MAX_TIES ((size_t)20000000)
+
+typedef struct {
+    size_t rows, columns, capacity, *count, visited;
+    size_t known; /* how many entries of `greatest` are the greatest found */
+    uint8_t variable[TF_VARIABLES], order[TF_VARIABLES], *orders;
+    uint32_t greatest[TF_VARIABLES];
+    uint8_t *powers;   /* column by column */
+    uint32_t *weights; /* per depth, one per row */
+    progress progress;
+} search;
+
+static uint32_t column_key(const uint32_t *weights, const uint8_t *powers, size_t rows) {
+    uint32_t key = 0;
+    for (size_t r = 0; r < rows; r++) key += weights[r] * powers[r];
+    return key;
+}
+
+static void refine(const uint32_t *restrict weights, const uint8_t *restrict powers, uint32_t *restrict out, size_t rows) {
+    for (size_t r = 0; r < rows; r++) {
+        uint32_t x = (weights[r] + powers[r] + 1) * UINT32_C(0x2c1b3c6d);
+        out[r] = x ^ x >> 15;
+    }
+}
+
+static void pick(search *s, size_t depth, uint64_t used) {
+    uint32_t keys[TF_VARIABLES], greatest = 0, *weights = s->weights + depth * s->rows;
+    if (++s->visited > MAX_TIES) fail(&s->progress, TF_TOO_LARGE);
+    if (!goes_on(&s->progress, 20 + s->rows * (s->columns - depth))) return;
+    if (depth == s->columns) {
+        if (*s->count < s->capacity) memcpy(s->orders + *s->count * s->columns, s->order, s->columns);
+        ++*s->count;
+        return;
+    }
+    for (size_t c = 0; c < s->columns; c++) {
+        keys[c] = used & BIT(c) ? 0 : column_key(weights, s->powers + c * s->rows, s->rows);
+        if (keys[c] > greatest) greatest = keys[c];
+    }
+    if (depth < s->known && greatest < s->greatest[depth]) return;
+    if (depth >= s->known || greatest > s->greatest[depth]) {
+        s->greatest[depth] = greatest;
+        s->known = depth + 1;
+        *s->count = 0;
+    }
+    for (size_t c = 0; c < s->columns; c++) {
+        if (used & BIT(c) || keys[c] != greatest) continue;
+        s->order[depth] = s->variable[c];
+        refine(weights, s->powers + c * s->rows, weights + s->rows, s->rows);
+        pick(s, depth + 1, used | BIT(c));
+    }
+}
+
+int tf_pak_orders(const tf_polynomial *polynomial, uint32_t sector, uint8_t *orders, size_t capacity, size_t *count,
+                  tf_poll poll) {
+    search s = {0, 0, capacity, count, 0, 0, {0}, {0}, orders, {0}, NULL, NULL, {TF_OK, 0, poll}};
+    const tf_term *end = polynomial->terms + polynomial->count;
+    size_t row = 0;
+    *count = 0;
+    if (!is_sector(polynomial, sector)) return TF_INVALID;
+    for (size_t i = 0; i < polynomial->variables; i++)
+        if (sector & BIT(i)) s.variable[s.columns++] = (uint8_t)i;
+    for (const tf_term *term = polynomial->terms; term < end; term++) s.rows += !(term->support & ~sector);
+    s.powers = malloc(s.rows * s.columns + 1);
+    s.weights = malloc((s.rows * (s.columns + 1) + 1) * sizeof *s.weights);
+    if (!s.powers || !s.weights) fail(&s.progress, TF_MEMORY);
+    for (const tf_term *term = polynomial->terms; term < end && s.progress.status == TF_OK; term++) {
+        if (term->support & ~sector) continue;
+        for (size_t c = 0; c < s.columns; c++) s.powers[c * s.rows + row] = (uint8_t)power_of(term, s.variable[c]);
+        s.weights[row++] = (uint32_t)coefficient_hash(term);
+    }
+    if (s.progress.status == TF_OK) pick(&s, 0, 0);
+    free(s.powers);
+    free(s.weights);
+    return s.progress.status;
+}
+
+static int compare_terms(const void *left, const void *right) {
+    const tf_term *a = left, *b = right;
+    if (a->slot != b->slot) return a->slot < b->slot ? -1 : 1;
+    for (int i = 0; i < 2; i++)
+        if (a->powers[i] != b->powers[i]) return a->powers[i] < b->powers[i] ? -1 : 1;
+    return 0;
+}
+
+int tf_pak_form(const tf_polynomial *polynomial, const uint8_t *order, size_t length, tf_term *terms, size_t *count) {
+    uint32_t sector = 0;
+    *count = 0;
+    for (size_t i = 0; i < length; i++) {
+        if (order[i] >= polynomial->variables || sector & BIT(order[i])) return TF_INVALID;
+        sector |= (uint32_t)BIT(order[i]);
+    }
+    for (const tf_term *term = polynomial->terms; term < polynomial->terms + polynomial->count; term++) {
+        tf_term renamed = {{0, 0}, term->value, term->slot, 0};
+        if (term->support & ~sector) continue;
+        for (size_t i = 0; i < length; i++) raise_power(renamed.powers, i, power_of(term, order[i]));
+        terms[(*count)++] = renamed;
+    }
+    qsort(terms, *count, sizeof *terms, compare_terms);
+    return TF_OK;
+}

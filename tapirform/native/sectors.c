@@ -1,0 +1,134 @@
+/* All sub-sectors of a family at once. A sector's U and F are the terms of the family's that hold only its parameters. */
+#include "common.h"
+
+static int is_table(const tf_polynomial *polynomial, size_t size) {
+    if (polynomial->variables > TF_TABLE_VARIABLES) return TF_TOO_LARGE;
+    return size == (size_t)1 << polynomial->variables ? TF_OK : TF_INVALID;
+}
+
+/* Each row becomes the sum over the rows of its sub-sectors. */
+static void sum_over_subsets(uint64_t *table, size_t size, progress *p) {
+    for (size_t bit = 1; bit < size && goes_on(p, size); bit *= 2)
+        for (size_t block = 0; block < size; block += 2 * bit)
+            for (size_t i = block; i < block + bit; i++) table[i + bit] += table[i];
+}
+
+/* A sector's hash joins its own terms with the hashes of the sectors one line below it. */
+int tf_sector_hashes(const tf_polynomial *polynomial, uint64_t *hashes, size_t size, tf_poll poll) {
+    progress p = {is_table(polynomial, size), 0, poll};
+    uint64_t of_power[16];
+    if (p.status != TF_OK) return p.status;
+    for (unsigned i = 0; i < 16; i++) of_power[i] = i ? scramble(i) : 0;
+    memset(hashes, 0, size * sizeof *hashes);
+    for (const tf_term *term = polynomial->terms; term < polynomial->terms + polynomial->count; term++) {
+        uint64_t hash = coefficient_hash(term);
+        for (size_t i = 0; i < polynomial->variables; i++) hash += of_power[power_of(term, i)];
+        hashes[term->support] += scramble(hash);
+    }
+    for (size_t sector = 0; sector < size && goes_on(&p, 20); sector++) {
+        uint64_t hash = hashes[sector];
+        for (size_t rest = sector; rest; rest &= rest - 1) hash += hashes[sector ^ (rest & (~rest + 1))];
+        hashes[sector] = scramble(hash);
+    }
+    return p.status;
+}
+
+size_t tf_select_sectors(const uint64_t *hashes, size_t size, const uint64_t *wanted, size_t wanted_count,
+                         uint32_t *sectors) {
+    size_t count = 0;
+    for (size_t sector = 0; sector < size && wanted_count; sector++) {
+        const uint64_t *at = wanted;
+        for (size_t span = wanted_count; span > 1; span -= span / 2)
+            if (at[span / 2] <= hashes[sector]) at += span / 2;
+        if (*at == hashes[sector]) sectors[count++] = (uint32_t)sector;
+    }
+    return count;
+}
+
+static int64_t common_divisor(int64_t a, int64_t b) {
+    while (b) {
+        int64_t rest = a % b;
+        a = b;
+        b = rest;
+    }
+    return a < 0 ? -a : a;
+}
+
+/* Keep the combinations of `scalings` that give this difference of powers the weight zero. Returns how many are left. */
+static size_t constrain(int64_t scalings[][TF_VARIABLES], size_t count, const int *difference, size_t n, progress *p) {
+    int64_t weights[TF_VARIABLES];
+    size_t pivot = count;
+    for (size_t s = 0; s < count; s++) {
+        weights[s] = 0;
+        for (size_t i = 0; i < n; i++)
+            if (difference[i]) weights[s] = plus(p, weights[s], times(p, scalings[s][i], difference[i]));
+        if (weights[s]) pivot = s;
+    }
+    if (pivot == count) return count;
+    for (size_t s = 0; s < pivot; s++) {
+        int64_t divisor = 0, *scaling = scalings[s];
+        if (!weights[s]) continue;
+        for (size_t i = 0; i < n; i++) {
+            scaling[i] = plus(p, times(p, scaling[i], weights[pivot]), -times(p, scalings[pivot][i], weights[s]));
+            if (divisor != 1) divisor = common_divisor(scaling[i], divisor);
+        }
+        for (size_t i = 0; i < n && divisor > 1; i++) scaling[i] /= divisor;
+    }
+    memmove(scalings[pivot], scalings[count - 1], sizeof scalings[0]);
+    return count - 1;
+}
+
+/* Scaleless means that some rescaling of the parameters multiplies U + F by one common factor:
+ * the powers of its terms do not span the whole space. */
+static int is_scaleless(const tf_polynomial *polynomial, uint32_t sector, progress *p) {
+    int64_t scalings[TF_VARIABLES][TF_VARIABLES];
+    int difference[TF_VARIABLES], has_u = 0;
+    size_t count = 0, n = polynomial->variables;
+    const tf_term *origin = NULL;
+    /* Neighbouring terms differ little, so the rank is reached sooner by jumping about. */
+    for (size_t first = 0, step = 1 + polynomial->count / 24; first < step; first++)
+        for (size_t t = first; t < polynomial->count; t += step) {
+            const tf_term *term = polynomial->terms + t;
+            if (term->support & ~sector || term->slot == 1) continue;
+            has_u |= term->slot == 0;
+            for (size_t i = 0; i < n && !origin; i++) {
+                if (!(sector & BIT(i))) continue;
+                memset(scalings[count], 0, sizeof scalings[0]);
+                scalings[count++][i] = 1;
+            }
+            if (!origin) origin = term;
+            for (size_t i = 0; i < n; i++) difference[i] = (int)power_of(term, i) - (int)power_of(origin, i);
+            count = constrain(scalings, count, difference, n, p);
+            if (count == 0 && has_u) return 0;
+        }
+    return 1;
+}
+
+int tf_is_scaleless(const tf_polynomial *polynomial, uint32_t sector, uint8_t *scaleless) {
+    progress p = {TF_OK, 0, NULL};
+    if (!is_sector(polynomial, sector)) return TF_INVALID;
+    *scaleless = (uint8_t)is_scaleless(polynomial, sector, &p);
+    return p.status;
+}
+
+int tf_scaleless_sectors(const tf_polynomial *polynomial, uint8_t *scaleless, size_t size, tf_poll poll) {
+    progress p = {is_table(polynomial, size), 0, poll};
+    uint64_t *terms; /* of U in the low half, of F in the high half */
+    if (p.status != TF_OK) return p.status;
+    if (!(terms = calloc(size, sizeof *terms))) return TF_MEMORY;
+    for (const tf_term *term = polynomial->terms; term < polynomial->terms + polynomial->count; term++)
+        if (term->slot != 1) terms[term->support] += term->slot ? BIT(32) : 1;
+    sum_over_subsets(terms, size, &p);
+    for (size_t sector = 0; sector < size && goes_on(&p, 20); sector++) {
+        int verdict = !(uint32_t)terms[sector] || (sector && terms[sector] < BIT(32)) ? 1 : -1;
+        for (size_t rest = sector; rest && verdict < 0; rest &= rest - 1) {
+            size_t below = sector ^ (rest & (~rest + 1));
+            if (terms[below] == terms[sector]) verdict = 1; /* this parameter occurs nowhere */
+            else if (!scaleless[below]) verdict = 0;        /* it adds the one missing dimension */
+        }
+        if (verdict < 0 && goes_on(&p, polynomial->count)) verdict = is_scaleless(polynomial, (uint32_t)sector, &p);
+        scaleless[sector] = verdict != 0;
+    }
+    free(terms);
+    return p.status;
+}

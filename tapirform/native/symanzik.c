@@ -1,0 +1,242 @@
+/* Symanzik polynomials of any family, with or without a graph.
+ *
+ * Each denominator is a constant less a sum of squares w (a.k + e.q)^2; a linear one is a difference of two squares.
+ * By the Cauchy-Binet formula, with x the Feynman parameter of each square's denominator,
+ *   U = sum over L squares of det(a)^2 prod(w x),
+ *   F = U sum(x constant) - sum over L+1 squares of det(a | e.q)^2 prod(w x).
+ * The subsets are walked depth first, sharing one fraction-free (Bareiss) elimination. */
+#include "common.h"
+
+enum { SQUARES = 256, HEADER = 6, FIRST_F = 2, MAX_WIDTH = 4096 };
+#define MAX_CELLS ((size_t)1 << 26)
+#define MAX_SUBSETS ((size_t)200000000)
+
+typedef struct {
+    uint64_t powers[2];
+    int64_t weight;
+} monomial;
+
+typedef struct {
+    size_t loops, externals, width, limbs, variables, squares, subsets;
+    const int64_t *gram, *constants[TF_VARIABLES];
+    size_t variable[SQUARES];
+    int64_t weight[SQUARES];
+    int64_t *matrices; /* per depth, the momenta of all squares with the chosen ones eliminated */
+    /* A hash table of monomials. Each has a row of cells: its two words of powers, then one cell per slot. */
+    uint32_t *index;
+    int64_t *cells;
+    size_t rows, capacity;
+    progress progress;
+} builder;
+
+static size_t stride(const builder *b) { return 2 + FIRST_F + b->width; }
+
+static uint32_t *bucket(const builder *b, const uint64_t powers[2]) {
+    size_t mask = 2 * b->capacity - 1, at = scramble(powers[0] + 31 * powers[1]) & mask;
+    while (b->index[at] && memcmp(b->cells + (b->index[at] - 1) * stride(b), powers, 16) != 0) at = (at + 1) & mask;
+    return b->index + at;
+}
+
+static int grow(builder *b) {
+    size_t capacity = b->capacity ? 4 * b->capacity : 256;
+    int64_t *cells;
+    if (capacity * stride(b) > MAX_CELLS) return TF_TOO_LARGE;
+    if (!(cells = realloc(b->cells, capacity * stride(b) * sizeof *cells))) return TF_MEMORY;
+    b->cells = cells;
+    free(b->index);
+    if (!(b->index = calloc(2 * capacity, sizeof *b->index))) return TF_MEMORY;
+    b->capacity = capacity;
+    for (size_t row = 0; row < b->rows; row++) *bucket(b, (uint64_t *)cells + row * stride(b)) = (uint32_t)row + 1;
+    return TF_OK;
+}
+
+/* The slots of a monomial, or NULL after a fault. */
+static int64_t *slots_of(builder *b, const uint64_t powers[2]) {
+    uint32_t *entry;
+    if (b->progress.status == TF_OK && b->rows == b->capacity) fail(&b->progress, grow(b));
+    if (b->progress.status != TF_OK) return NULL;
+    entry = bucket(b, powers);
+    if (!*entry) {
+        int64_t *row = b->cells + b->rows * stride(b);
+        memset(row, 0, stride(b) * sizeof *row);
+        memcpy(row, powers, 16);
+        *entry = (uint32_t)++b->rows;
+    }
+    return b->cells + (*entry - 1) * stride(b) + 2;
+}
+
+static void add_to_f(builder *b, int64_t *slots, int64_t factor, const int64_t *constant) {
+    for (size_t i = 0; slots && i < b->width; i++)
+        slots[FIRST_F + i] = plus(&b->progress, slots[FIRST_F + i], times(&b->progress, factor, constant[i]));
+}
+
+static int is_zero(const int64_t *values, size_t count) {
+    while (count--)
+        if (values[count]) return 0;
+    return 1;
+}
+
+static monomial with_square(builder *b, monomial m, size_t square) {
+    raise_power(m.powers, b->variable[square], 1);
+    m.weight = times(&b->progress, m.weight, b->weight[square]);
+    return m;
+}
+
+static void add_momentum_squared(builder *b, monomial m, const int64_t *momentum) {
+    progress *p = &b->progress;
+    int64_t *slots = slots_of(b, m.powers);
+    for (size_t c = 0; c < b->externals; c++)
+        for (size_t d = 0; momentum[c] && d < b->externals; d++)
+            add_to_f(b, slots, -times(p, m.weight, times(p, momentum[c], momentum[d])),
+                     b->gram + (c * b->externals + d) * b->width);
+}
+
+static void eliminate(builder *b, const int64_t *row, const int64_t *pivot_row, size_t column, int64_t last, int64_t *out) {
+    progress *p = &b->progress;
+    for (size_t i = 0; i < b->loops + b->externals; i++) {
+        int64_t value = times(p, pivot_row[column], row[i]);
+        if (row[column]) value = plus(p, value, -times(p, row[column], pivot_row[i]));
+        out[i] = last == 1 ? value : last == -1 ? -value : value / last;
+    }
+}
+
+/* `pivot` is the determinant of the squares chosen so far. `spare` is the one chosen square, if any, whose loop part
+ * depends on the earlier ones: what is left of it is the external momentum that F squares. */
+static void choose(builder *b, size_t depth, size_t from, int64_t pivot, monomial m, const int64_t *spare) {
+    size_t size = b->loops + b->externals;
+    const int64_t *matrix = b->matrices + depth * b->squares * size;
+    int64_t *next = b->matrices + (depth + 1) * b->squares * size, scaled[TF_LOOPS + TF_EXTERNALS], *slots;
+    progress *p = &b->progress;
+    if (++b->subsets > MAX_SUBSETS) fail(p, TF_TOO_LARGE);
+    if (!goes_on(p, 50)) return;
+    if (depth == b->loops && spare) {
+        add_momentum_squared(b, m, spare + b->loops);
+        return;
+    }
+    if (depth == b->loops && (slots = slots_of(b, m.powers)))
+        slots[0] = plus(p, slots[0], times(p, m.weight, times(p, pivot, pivot)));
+    for (size_t r = from; r < b->squares && r + b->loops <= b->squares + depth && p->status == TF_OK; r++) {
+        const int64_t *row = matrix + r * size;
+        size_t column = 0;
+        while (column < b->loops && !row[column]) column++;
+        if (column == b->loops) {
+            if (!spare && !is_zero(row, size)) choose(b, depth, r + 1, pivot, with_square(b, m, r), row);
+            continue;
+        }
+        if (!spare || depth + 1 < b->loops)
+            for (size_t j = r + 1; j < b->squares; j++) eliminate(b, matrix + j * size, row, column, pivot, next + j * size);
+        if (spare) eliminate(b, spare, row, column, pivot, scaled);
+        choose(b, depth + 1, r + 1, row[column], with_square(b, m, r), spare ? scaled : NULL);
+    }
+}
+
+static void add_constants(builder *b) {
+    for (size_t row = 0, rows = b->rows; row < rows && goes_on(&b->progress, 100); row++) {
+        int64_t u = b->cells[row * stride(b) + 2];
+        for (size_t i = 0; u && i < b->variables; i++) {
+            uint64_t powers[2];
+            if (is_zero(b->constants[i], b->width)) continue;
+            memcpy(powers, b->cells + row * stride(b), 16);
+            raise_power(powers, i, 1);
+            add_to_f(b, slots_of(b, powers), u, b->constants[i]);
+        }
+    }
+}
+
+static void mark_cut(builder *b, int64_t cut) {
+    uint64_t powers[2] = {0, 0};
+    int64_t *slots;
+    for (size_t i = 0; i < b->variables; i++) raise_power(powers, i, (unsigned)((uint64_t)cut >> i & 1));
+    if ((slots = slots_of(b, powers))) slots[1] = 1;
+}
+
+/* Afterwards equal numbers have equal limbs. */
+static void carry(builder *b, int64_t *limbs) {
+    const int64_t base = (int64_t)1 << TF_LIMB_BITS;
+    for (size_t i = 0; i + 1 < b->limbs; i++) {
+        int64_t digit = (limbs[i] % base + base) % base;
+        limbs[i + 1] = plus(&b->progress, limbs[i + 1], (limbs[i] - digit) / base);
+        limbs[i] = digit;
+    }
+}
+
+static void collect(builder *b, tf_polynomial *result) {
+    size_t count = 0;
+    for (size_t row = 0; row < b->rows; row++) {
+        int64_t *slots = b->cells + row * stride(b) + 2;
+        for (size_t i = 0; i < b->width; i += b->limbs) carry(b, slots + FIRST_F + i);
+        for (size_t i = 0; i < FIRST_F + b->width; i++) count += slots[i] != 0;
+    }
+    if (!(result->terms = malloc((count + 1) * sizeof(tf_term)))) fail(&b->progress, TF_MEMORY);
+    for (size_t row = 0; row < b->rows && result->terms; row++) {
+        const int64_t *cells = b->cells + row * stride(b);
+        tf_term term = {{(uint64_t)cells[0], (uint64_t)cells[1]}, 0, 0, 0};
+        for (size_t i = 0; i < b->variables; i++) term.support |= (uint32_t)(power_of(&term, i) != 0) << i;
+        for (term.slot = 0; term.slot < FIRST_F + b->width; term.slot++)
+            if ((term.value = cells[2 + term.slot])) result->terms[result->count++] = term;
+    }
+    result->variables = b->variables;
+}
+
+static int read_header(builder *b, const int64_t *family, size_t size) {
+    static const int64_t bounds[HEADER] = {TF_LOOPS, TF_EXTERNALS, MAX_WIDTH, MAX_WIDTH, TF_VARIABLES, 1000000};
+    if (size < HEADER) return TF_INVALID;
+    for (size_t i = 0; i < size; i++)
+        if (!in_range(family[i], LARGEST)) return TF_OVERFLOW;
+    for (int i = 0; i < HEADER; i++)
+        if (family[i] < 0 || family[i] > bounds[i]) return family[i] < 0 ? TF_INVALID : TF_TOO_LARGE;
+    b->loops = (size_t)family[0];
+    b->externals = (size_t)family[1];
+    b->limbs = (size_t)family[3];
+    b->width = (size_t)family[2] * b->limbs;
+    b->variables = (size_t)family[4];
+    b->gram = family + HEADER;
+    return b->width > MAX_WIDTH ? TF_TOO_LARGE : TF_OK;
+}
+
+static int read_denominators(builder *b, const int64_t *family, size_t size, size_t at) {
+    size_t length = b->loops + b->externals, room = size / (length + 1);
+    if (room > SQUARES) room = SQUARES;
+    if (!(b->matrices = malloc(((b->loops + 1) * room * length + 1) * sizeof(int64_t)))) return TF_MEMORY;
+    for (size_t i = 0; i < b->variables; i++) {
+        if (at + b->width >= size) return TF_INVALID;
+        b->constants[i] = family + at;
+        at += b->width;
+        for (int64_t squares = family[at++]; squares > 0; squares--, at += 1 + length) {
+            if (at + 1 + length > size) return TF_INVALID;
+            if (b->squares == room) return TF_TOO_LARGE;
+            b->variable[b->squares] = i;
+            b->weight[b->squares] = family[at];
+            memcpy(b->matrices + b->squares++ * length, family + at + 1, length * sizeof(int64_t));
+        }
+    }
+    return at == size ? TF_OK : TF_INVALID;
+}
+
+int tf_symanzik(const int64_t *family, size_t size, tf_polynomial *result, tf_poll poll) {
+    builder b = {0};
+    size_t cuts = 0;
+    *result = (tf_polynomial){0, 0, NULL};
+    b.progress = (progress){read_header(&b, family, size), 0, poll};
+    if (b.progress.status == TF_OK) {
+        cuts = HEADER + b.externals * b.externals * b.width;
+        fail(&b.progress, read_denominators(&b, family, size, cuts + (size_t)family[5]));
+    }
+    if (b.progress.status == TF_OK && cuts + (size_t)family[5] > size) fail(&b.progress, TF_INVALID);
+    if (b.progress.status == TF_OK) {
+        choose(&b, 0, 0, 1, (monomial){{0, 0}, 1}, NULL);
+        add_constants(&b);
+        for (size_t i = 0; i < (size_t)family[5]; i++) mark_cut(&b, family[cuts + i]);
+    }
+    if (b.progress.status == TF_OK) collect(&b, result);
+    if (b.progress.status != TF_OK) tf_release(result);
+    free(b.matrices);
+    free(b.index);
+    free(b.cells);
+    return b.progress.status;
+}
+
+void tf_release(tf_polynomial *polynomial) {
+    free(polynomial->terms);
+    *polynomial = (tf_polynomial){0, 0, NULL};
+}
