@@ -13,7 +13,9 @@ from tapirform.model.config import OPTIONS, Config, Kind
 def config_parser(command: str, description: str, outputs: bool = False) -> argparse.ArgumentParser:
     """A parser with -c and the flags of the table of options; those that name outputs only if asked for."""
     parser = argparse.ArgumentParser(prog=f"tapirform {command}".strip(), description=description, allow_abbrev=False)
-    parser.add_argument("-c", "--config", type=Path, metavar="CONF", help="the config, plain or YAML; flags win over it")
+    parser.add_argument(
+        "-c", "--config", type=Path, metavar="CONF", help="the config, plain or YAML; flags win over it"
+    )
     for option in OPTIONS.values():
         if not option.flags or (option.kind is Kind.OUTPUT and not outputs):
             continue

@@ -19,7 +19,10 @@ _PLACEHOLDERS = [
     r"(?P<kind>local_index|gauge_parameter)_(?P<argument>[A-Za-z][A-Za-z0-9]{0,30})",
     r"(?P<kind>current_fermion_line)(?P<argument>)",
 ]
-_OF_PROPAGATORS = [rf"(?P<kind>(?:{_SPACES})_index_vertex)_(?P<argument>[12])", r"(?P<kind>momentum|mass)(?P<argument>)"]
+_OF_PROPAGATORS = [
+    rf"(?P<kind>(?:{_SPACES})_index_vertex)_(?P<argument>[12])",
+    r"(?P<kind>momentum|mass)(?P<argument>)",
+]
 
 
 def read_propagators(path: Path, aliases: Mapping[str, str] | None = None) -> list[Rule]:

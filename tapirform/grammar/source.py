@@ -5,7 +5,7 @@ import gzip
 import io
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, cast
 
@@ -56,8 +56,12 @@ def blocks(path: Path) -> Iterator[str]:
 
 
 def read_text(path: Path) -> str:
+    return joined(blocks(path), path)
+
+
+def joined(stream: Iterable[str], path: Path) -> str:
     parts, size = [], 0
-    for block in blocks(path):
+    for block in stream:
         parts.append(block)
         size += len(block)
         if size > limits.FILE_SIZE:

@@ -11,13 +11,18 @@ from tapirform.model.topology import Placement, Topology, TopselEntry
 
 
 class Source(NamedTuple):
-    """A topology or an input family: its own denominators, and the family that it is mapped onto."""
+    """A topology or an input family: its own denominators, and the family that it is mapped onto.
+
+    For an input family, `momenta` are its loop momenta, and `lines` go by its typed denominators.
+    """
 
     own: Family
     scaleless: bool
     map: FamilyMap | None  # None if it is zero and needs no family
     momenta: tuple[Momentum, ...] = ()  # of a topology's edges, in the vectors of `own`
     lines: tuple[int, ...] = ()  # each edge's denominator in `own`; -1 for a bridge or a line with no propagator
+    images: tuple[Momentum, ...] = ()  # of `momenta`, in the vectors of `map.family`
+    typed: bool = False
 
 
 @dataclass(frozen=True)
@@ -25,11 +30,13 @@ class Analysis:
     config: Config
     kinematics: Kinematics
     read: int  # diagrams, or input families
+    masses: Mapping[str, int] = field(default_factory=dict)  # each mass's j in s<i>m<j> and in mass patterns
+    checksum: int = 0  # of the diagram list's text, to notice a change before it is read again
     dropped: Mapping[str, int] = field(default_factory=dict)  # by filter
     placements: Sequence[Placement] = ()  # one per kept diagram; none with `families` as the input
     topologies: Sequence[Topology] = ()
     sources: Sequence[Source] = ()  # one per topology, or per input family
-    families: Sequence[Family] = ()
+    families: Sequence[Family] = ()  # those of tree diagrams have no loop momenta, and no function
     # The graph of each family that has one, by the family's name, with the momenta and denominators of its edges.
     graphs: Mapping[str, tuple[Topology, Source]] = field(default_factory=dict)
     # The entry of the `map_onto` file that a family comes from, by the family's name.
@@ -37,9 +44,11 @@ class Analysis:
     decompositions: Mapping[str, Decomposition] = field(default_factory=dict)  # by the family's name
     basic_families: Sequence[Family] = ()
     sector_maps: Sequence[SectorMap] = ()
-    notes: Sequence[str] = ()
+    notes: Sequence[str] = ()  # about the result; the report keeps them
+    notices: Sequence[str] = ()  # about the config
 
     @property
     def final_families(self) -> Sequence[Family]:
         """The families whose functions `tapirmap` leaves, and that a reducer gets."""
-        return self.basic_families if self.config.takes_apart else self.families
+        families = self.basic_families if self.config.takes_apart else self.families
+        return [family for family in families if family.loop_momenta]

@@ -106,7 +106,9 @@ class Config:
     embed: bool = _option(Kind.SWITCH, "merge families by Pak form, and put them into larger ones", "--embed")
     crossings: bool = _option(Kind.SWITCH, "maps may change the external momenta, keeping their scalar products")
     partial_fraction: bool = _option(Kind.SWITCH, "take dependent denominators apart", "-p")
-    partial_fraction_minimize: bool = _option(Kind.SWITCH, "partial fractions, then merge the resulting families", "-pm")
+    partial_fraction_minimize: bool = _option(
+        Kind.SWITCH, "partial fractions, then merge the resulting families", "-pm"
+    )
     drop_uncut: bool = _option(Kind.SWITCH, "a term that lacks a line of every accepted cut is zero")
     keep_scaleless: bool = _option(Kind.SWITCH, "keep zero sectors as integrals")
     symmetrize_sectors: bool = _option(Kind.SWITCH, "make equal sectors one, within and across families")

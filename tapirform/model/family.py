@@ -77,12 +77,23 @@ class FamilyMap(NamedTuple):
     loops: tuple[Momentum, ...]  # each source loop momentum, in the target's vectors
     crossing: tuple[Momentum, ...] | None = None  # each external momentum in the external momenta; None keeps them
 
+    def crossed(self, momentum: Momentum) -> Momentum:
+        """The image of a sum of external momenta."""
+        if self.crossing is None:
+            return momentum
+        return tuple(sum(a * b for a, b in zip(momentum, column)) for column in zip(*self.crossing))
+
 
 class Relation(NamedTuple):
     """The sum of coefficients[i] * denominator i is `constant`, and no fewer denominators are related."""
 
     coefficients: tuple[Rational, ...]
     constant: Poly
+
+    @property
+    def is_pinch(self) -> bool:
+        """Whether the i0 prescriptions of its denominators contradict it."""
+        return not self.constant and len({value > 0 for value in self.coefficients if value}) == 1
 
 
 class Rewrite(NamedTuple):
@@ -118,3 +129,8 @@ class SectorMap(NamedTuple):
     family: Family
     sector: int
     map: FamilyMap
+
+
+class ZeroSectors(NamedTuple):
+    closed: tuple[int, ...] = ()  # these vanish with all their sub-sectors
+    single: tuple[int, ...] = ()  # these vanish, but lie above a non-zero sector

@@ -64,3 +64,8 @@ class DiaEntry(NamedTuple):
     folds: tuple[tuple[str, ...], ...]
     closed: tuple[bool, ...]  # whether a semicolon ends the fold
     defines: tuple[tuple[str, str], ...]
+
+
+def fold_name(diagram: str, fold: str) -> str:
+    """d2l3, fqcd2l3, fqed2l3 or few2l3."""
+    return diagram if fold == "lorentz" else f"f{fold}{diagram[1:]}"

@@ -22,7 +22,7 @@ class Edge(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """Edge j is the line p<j+1>. A leg is the name of its incoming momentum, and its vertex."""
+    """A leg is the name of its incoming momentum, and its vertex."""
 
     edges: tuple[Edge, ...]
     legs: tuple[tuple[str, int], ...]
@@ -37,6 +37,10 @@ class Topology:
     loops: int
     graph: Graph
     cuts: tuple[int, ...] = ()
+    numbers: tuple[int, ...] = ()  # of the lines, where a user's topology does not count them from 1
+
+    def line_names(self) -> list[str]:
+        return [f"p{number}" for number in self.numbers or range(1, len(self.graph.edges) + 1)]
 
 
 class Bridge(NamedTuple):
@@ -45,6 +49,7 @@ class Bridge(NamedTuple):
     number: int
     momentum: Momentum
     propagator: Propagator
+    sign: int  # -1 if an eikonal line's particle runs against its momentum
 
 
 class Placement(NamedTuple):

@@ -1,0 +1,79 @@
+"""The main command: analyse a list and write what the config asks for."""
+
+import argparse
+import gc
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tapirform import __version__
+from tapirform.cli.arguments import config_parser, load_config, tell
+from tapirform.cli.main import SUBCOMMANDS
+from tapirform.cli.progress import bars
+from tapirform.errors import TapirError
+
+if TYPE_CHECKING:
+    from tapirform.model.analysis import Analysis
+
+_NOTES = 10
+_NOTE_LENGTH = 1000
+
+
+def main(argv: list[str]) -> int:
+    parser = config_parser("", "From Feynman diagrams to FORM expressions and scalar integral families.", outputs=True)
+    parser.add_argument("--version", action="version", version=f"tapirform {__version__}")
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    rows = "".join(f"  {name:<10}{text}\n" for name, text in SUBCOMMANDS.items())
+    parser.epilog = (
+        f"subcommands, each with its own --help:\n{rows}\nexit status: 0 done, 1 a check failed, 2 bad input"
+    )
+    config = load_config(parser.parse_args(argv))
+
+    from tapirform.pipeline.analysis import analyse
+    from tapirform.pipeline.checks import check_settings
+    from tapirform.pipeline.inputs import input_kind
+    from tapirform.pipeline.outputs import needs_families, refuse_overwriting_inputs, rewrite_dia, write_outputs
+
+    for notice in config.notices:
+        tell(notice)
+    check_settings(config, input_kind(config))
+    refuse_overwriting_inputs(config)
+    if config.diain:
+        if not config.diaout:
+            raise TapirError("diain has no output", "name one with -d", config.where("diain"))
+        tell(_files(rewrite_dia(config.diain, config.diaout)))
+        return 0
+    gc.disable()  # the records hold no cycles, and collecting millions of them takes a third of a long run
+    analysis = analyse(config, bars, needs_families(config))
+    written, notices = write_outputs(analysis, bars)
+    for notice in (*analysis.notices, *notices):
+        tell(notice)
+    for note in analysis.notes[:_NOTES]:
+        tell(f"note: {note[:_NOTE_LENGTH]}" + " ... (--report has it whole)" * (len(note) > _NOTE_LENGTH))
+    if len(analysis.notes) > _NOTES:
+        tell(f"{len(analysis.notes) - _NOTES} more notes; --report lists them all")
+    for reason, count in analysis.dropped.items():
+        tell(f"{count} dropped by {reason}")
+    tell(f"{_counts(analysis)}; {_files(written)}")
+    return 0
+
+
+def _counts(analysis: "Analysis") -> str:
+    config = analysis.config
+    if config.families:
+        parts = [f"{analysis.read} families read"]
+    else:
+        parts = [f"{analysis.read} diagrams read", f"{len(analysis.placements)} kept"]
+        parts.append(f"{len(analysis.topologies)} topologies")
+    if analysis.sources:
+        parts.append(f"{sum(bool(family.loop_momenta) for family in analysis.families)} families")
+    if config.takes_apart:
+        parts.append(f"{len(analysis.basic_families)} basic families")
+    return ", ".join(parts)
+
+
+def _files(written: Sequence[Path]) -> str:
+    if not written:
+        return "no output was asked for"
+    shown = f": {', '.join(map(str, written))}" if len(written) <= 6 else ""
+    return f"{len(written)} file{'s' * (len(written) > 1)} written{shown}"

@@ -1,0 +1,17 @@
+"""Progress bars, for terminals only."""
+
+import sys
+from collections.abc import Iterable
+from typing import TypeVar
+
+_Item = TypeVar("_Item")
+
+
+def bars(items: Iterable[_Item], label: str) -> Iterable[_Item]:
+    """Short steps show nothing."""
+    if not sys.stderr.isatty():
+        return items
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # its thread would not survive the fork of a worker
+    return tqdm(items, desc=label, delay=0.3, leave=False, unit="")

@@ -1,0 +1,1 @@
+"""The physics, as pure functions: no files, no printing, no FORM text."""

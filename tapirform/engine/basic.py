@@ -1,0 +1,49 @@
+"""The basic families: what partial fractions leave, merged if asked for."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from tapirform.engine.apart import final_subsets, relations, rewrites
+from tapirform.engine.denominators import identity_map, restricted
+from tapirform.engine.embedding import Embedding, profile
+from tapirform.engine.families import unused_name
+from tapirform.engine.sectors import dead_sectors
+from tapirform.engine.symanzik import Frame
+from tapirform.model.config import Config
+from tapirform.model.family import Decomposition, Family, Piece, members
+from tapirform.model.kinematics import Kinematics
+from tapirform.model.progress import Progress
+
+
+class Basis(NamedTuple):
+    decompositions: dict[str, Decomposition]
+    families: list[Family]
+    notes: list[str]
+
+
+def take_apart(families: Sequence[Family], config: Config, kinematics: Kinematics, progress: Progress) -> Basis:
+    families = [family for family in families if family.loop_momenta]
+    frame, taken = Frame(kinematics, families), {family.name.lower() for family in families}
+    parts: list[Family] = []
+    found = []
+    for family in progress(families, "partial fractions"):
+        circuits = relations(family)
+        steps = rewrites(family, circuits)
+        subsets = final_subsets(family, steps, dead_sectors(frame, family, config.keep_scaleless))
+        found.append((family, tuple(circuits), tuple(steps), list(enumerate(subsets, len(parts)))))
+        for k, subset in enumerate(subsets, 1):
+            name = unused_name(f"{family.name}p{k}", taken, "n") if steps else family.name
+            parts.append(replace(restricted(family, members(subset)), name=name, numerators=family.numerators))
+    maps, notes, hosts = {}, [], dict(enumerate(parts))
+    if config.partial_fraction_minimize:
+        profiles = {i: profile(frame, part) for i, part in enumerate(progress(parts, "polynomials"))}
+        embedding = Embedding(frame, parts, profiles, config.crossings)
+        hosts = dict(progress(embedding.hosts(lambda part: part, sub_sectors=config.embed), "basic families"))
+        maps, notes = embedding.maps, embedding.notes
+    maps |= {i: identity_map(host) for i, host in hosts.items()}
+    decompositions = {
+        family.name: Decomposition(circuits, steps, tuple(Piece(parts[i], subset, maps[i]) for i, subset in subsets))
+        for family, circuits, steps, subsets in found
+    }
+    return Basis(decompositions, [hosts[i] for i in sorted(hosts)], notes)

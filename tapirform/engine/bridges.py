@@ -1,0 +1,22 @@
+"""The lines whose removal splits a diagram."""
+
+from functools import lru_cache
+
+
+@lru_cache(maxsize=1 << 14)
+def bridges(ends: tuple[tuple[int, int], ...]) -> dict[int, frozenset[int]]:
+    """By position, each bridge with the vertices on the side where it starts."""
+    neighbours: dict[int, list[tuple[int, int]]] = {}
+    for i, (start, end) in enumerate(ends):
+        neighbours.setdefault(start, []).append((i, end))
+        neighbours.setdefault(end, []).append((i, start))
+    found = {}
+    for i, (start, end) in enumerate(ends):
+        side, waiting = {start}, [start]
+        while waiting and end not in side:
+            reached = {vertex for line, vertex in neighbours[waiting.pop()] if line != i} - side
+            side |= reached
+            waiting += reached
+        if end not in side:
+            found[i] = frozenset(side)
+    return found

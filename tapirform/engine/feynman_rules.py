@@ -1,0 +1,168 @@
+"""Placing Feynman rules on a diagram."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from tapirform.engine.fermion_lines import Chain, against_the_flow, closed_loops
+from tapirform.engine.particles import Particles
+from tapirform.errors import TapirError
+from tapirform.model.diagram import Diagram, Line
+from tapirform.model.rules import FOLDS, Amplitude, End, Factor, Placeholder, Rule
+
+# An end at a vertex: its number, and the particle that comes in there.
+_Slot = tuple[int, str]
+_CACHED = 1 << 16
+
+
+def placeholders(rules: Iterable[Rule]) -> set[Placeholder]:
+    return {part for rule in rules for fold in rule.folds for part in fold if isinstance(part, Placeholder)}
+
+
+class RuleBook:
+    def __init__(self, particles: Particles, propagators: Sequence[Rule], vertices: Sequence[Rule]) -> None:
+        self.particles, self.config = particles, particles.config
+        self.rules = (*propagators, *vertices)
+        self.outgoing_as_particle = self.config.outgoing_legs != "antiparticle"
+        self._propagators: dict[tuple[str, ...], list[Rule]] = {}
+        self._vertices: dict[tuple[str, ...], list[Rule]] = {}
+        for rule in propagators:
+            if rule.particles != rule.particles[::-1] and rule.particles[::-1] in self._propagators:
+                cure = "write both in one order if they add up, or remove one"
+                raise TapirError(f"{','.join(rule.particles)} also has an entry in the other order", cure, rule.where)
+            self._propagators.setdefault(rule.particles, []).append(rule)
+        for rule in vertices:
+            self._vertices.setdefault(tuple(sorted(rule.particles)), []).append(rule)
+        summed = [int(part.argument) for part in placeholders(self.rules) if part.argument.startswith("-")]
+        self.summed = -min(summed, default=0)  # the most summed indices that one rule has
+        self.has_momenta = [
+            any(
+                isinstance(part, Placeholder) and "momentum" in part.kind
+                for rule in self.rules
+                for part in rule.folds[k]
+            )
+            for k in range(len(FOLDS))
+        ]
+        self._vertex = lru_cache(maxsize=_CACHED)(self._make_vertex)
+        self._line = lru_cache(maxsize=_CACHED)(self._make_line)
+
+    def settle_outgoing_legs(self, diagrams: Iterable[Diagram]) -> str:
+        """Decide for a whole list what its outgoing legs name. Returns a notice if nothing decides it."""
+        if self.config.outgoing_legs != "auto":
+            return ""
+        undecided = False
+        for diagram in diagrams:
+            if self._slots(diagram, True) == self._slots(diagram, False):
+                return ""
+            fits = [self._fits(diagram, as_particle) for as_particle in (True, False)]
+            if fits[0] != fits[1]:
+                self.outgoing_as_particle = fits[0]
+                return ""
+            undecided |= fits[0]
+        return "outgoing legs are read as particles, though antiparticles fit too; set outgoing_legs" * undecided
+
+    def _fits(self, diagram: Diagram, as_particle: bool) -> bool:
+        vertices = [[name for _, name in slots] for slots in self._slots(diagram, as_particle).values()]
+        known = all(tuple(sorted(names)) in self._vertices for names in vertices)
+        return known and (self._conserves(vertices) or not self._conserves(self._vertices))
+
+    def _conserves(self, vertices: Iterable[Sequence[str]]) -> bool:
+        return not any(sum(map(self._flow, names)) for names in vertices)
+
+    def _flow(self, particle: str) -> int:
+        """1 for a fermion, -1 for an antifermion."""
+        if not self.particles.is_fermion(particle, self.particles.opposite(particle)):
+            return 0
+        return 1 if particle in self.particles.leading else -1
+
+    def _slots(self, diagram: Diagram, as_particle: bool) -> dict[int, list[_Slot]]:
+        slots: dict[int, list[_Slot]] = {}
+        for i, leg in enumerate(diagram.legs, 1):
+            turn = as_particle and i > diagram.legs_in
+            slots.setdefault(leg.vertex, []).append(
+                (i, self.particles.opposite(leg.particle) if turn else leg.particle)
+            )
+        base = 2 * len(diagram.legs)
+        for number, start, end, particle, anti in diagram.lines:
+            slots.setdefault(start, []).append((base + 2 * number - 1, anti))
+            slots.setdefault(end, []).append((base + 2 * number, particle))
+        return slots
+
+    def amplitude(self, diagram: Diagram) -> Amplitude:
+        try:
+            return self._amplitude(diagram)
+        except TapirError as error:
+            raise error.at(diagram.where, f"diagram {diagram.name}") from None
+
+    def _amplitude(self, diagram: Diagram) -> Amplitude:
+        slots, legs = self._slots(diagram, self.outgoing_as_particle), len(diagram.legs)
+        last = diagram.lines[-1].number if diagram.lines else 0
+        first_summed = 2 * (legs + last)
+
+        def vertex(name: int, chain: int) -> Factor:
+            base = first_summed + self.summed * (last + order.index(name)) if self.summed else 0
+            return self._vertex(name, tuple(slots.pop(name)), legs, chain, base)
+
+        def line(item: Line, chain: int) -> Factor:
+            return self._line(item, legs, chain, first_summed + self.summed * (item.number - 1) if self.summed else 0)
+
+        order, rest, factors = sorted(slots), diagram.lines, []
+        markers = self._markers(diagram, slots) if self.config.closed_fermion_loop else ()
+        if self.config.contract_fermion_lines:
+            for number, chain in enumerate(self._chains(diagram, slots), 1):
+                for k, name in enumerate(chain.vertices):
+                    factors += [vertex(name, number), *(line(item, number) for item in chain.lines[k : k + 1])]
+                rest = tuple(item for item in rest if item not in chain.lines)
+        factors += [vertex(name, 0) for name in order if name in slots]
+        return Amplitude(diagram.pre_factor, markers, (*factors, *[line(item, 0) for item in rest]))
+
+    def _leg_flows(self, diagram: Diagram, slots: dict[int, list[_Slot]]) -> list[tuple[int, int]]:
+        legs = enumerate(diagram.legs, 1)
+        return [(leg.vertex, self._flow(dict(slots[leg.vertex])[i])) for i, leg in legs]
+
+    def _chains(self, diagram: Diagram, slots: dict[int, list[_Slot]]) -> list[Chain]:
+        lines = [(line, flow > 0) for line in diagram.lines if (flow := self._flow(line.particle))]
+        legs = self._leg_flows(diagram, slots)
+        return against_the_flow(lines, [v for v, flow in legs if flow > 0], [v for v, flow in legs if flow < 0])
+
+    def _markers(self, diagram: Diagram, slots: dict[int, list[_Slot]]) -> tuple[str, ...]:
+        particles, table = self.particles, self.config.closed_fermion_loop
+        lines = [line for line in diagram.lines if particles.is_fermion(line.particle, line.antiparticle)]
+        markers = []
+        for loop in closed_loops(lines, [vertex for vertex, flow in self._leg_flows(diagram, slots) if flow]):
+            found = {particles.lookup("closed_fermion_loop", table, line.particle, line.antiparticle) for line in loop}
+            names = sorted(name for name in found if name and name != "1")
+            if len(names) > 1:
+                cure = "mark only one of the fermions that share a loop, or give them one marker"
+                raise TapirError(f"one closed loop has the markers {' and '.join(names)}", cure)
+            markers += names
+        return tuple(markers)
+
+    def _mass(self, particle: str) -> str:
+        return self.particles.mass(particle, self.particles.opposite(particle))
+
+    def _make_vertex(self, name: int, slots: tuple[_Slot, ...], legs: int, chain: int, base: int) -> Factor:
+        key = tuple(sorted(particle for _, particle in slots))
+        if key not in self._vertices:
+            cure = "add an entry with these incoming particles to the vrtx file"
+            raise TapirError(f"vertex {name} has no rule for {','.join(key)}", cure)
+        terms = []
+        for rule in self._vertices[key]:
+            waiting, ends = list(slots), []
+            for particle in rule.particles:
+                number, _ = waiting.pop(next(i for i, slot in enumerate(waiting) if slot[1] == particle))
+                momentum = f"q{number}" if number <= legs else f"p{(number + 1) // 2 - legs}"
+                sign = -1 if number > legs and number % 2 else 1
+                ends.append(End(number, number <= legs, momentum, sign, self._mass(particle)))
+            terms.append((rule, tuple(ends)))
+        return Factor(tuple(terms), f"v{name}", chain, base)
+
+    def _make_line(self, line: Line, legs: int, chain: int, base: int) -> Factor:
+        key, sign = (line.particle, line.antiparticle), 1
+        if key not in self._propagators:
+            key, sign = key[::-1], -1
+        if key not in self._propagators:
+            cause = f"line p{line.number} has no rule for {line.particle},{line.antiparticle}"
+            raise TapirError(cause, "add an entry to the prop file")
+        numbers = (2 * (legs + line.number) - 1, 2 * (legs + line.number))[::sign]
+        ends = tuple(End(number, False, f"p{line.number}", sign, self._mass(line.particle)) for number in numbers)
+        return Factor(tuple((rule, ends) for rule in self._propagators[key]), f"p{line.number}", chain, base)

@@ -1,0 +1,153 @@
+"""Which diagrams the filters keep, and through which cuts."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+
+from tapirform import native
+from tapirform.engine.bridges import bridges
+from tapirform.engine.embedding import profile
+from tapirform.engine.fermion_lines import closed_loops
+from tapirform.engine.graphs import whole_graph, without_absent
+from tapirform.engine.particles import Particles
+from tapirform.engine.routing import own_family
+from tapirform.engine.symanzik import Frame
+from tapirform.errors import TapirError
+from tapirform.model.diagram import Diagram, Line
+from tapirform.model.filters import Filter
+from tapirform.model.kinematics import Kinematics
+from tapirform.model.topology import Graph, Topology
+
+# A single filter, or all cut filters with the same sources, which must hold on one and the same cut.
+_Test = list[Filter]
+
+
+def _alternatives(filters: Sequence[Filter]) -> list[list[_Test]]:
+    groups: list[dict[object, _Test]] = [{}]
+    for item in filters:
+        if item.kind == "or":
+            groups.append({})
+        else:
+            groups[-1].setdefault(frozenset(item.sources) if item.kind == "cuts" else item, []).append(item)
+    if len(groups) > 1 and not all(groups):
+        where = next(item.where for item in filters if item.kind == "or")
+        raise TapirError("an alternative has no filter, and would keep everything", "put filters on both sides", where)
+    return [list(group.values()) for group in groups]
+
+
+def _is_named(item: Filter, line: Line) -> bool:
+    return not item.particles or line.particle in item.particles or line.antiparticle in item.particles
+
+
+@lru_cache(maxsize=1 << 10)
+def _allowed(item: Filter) -> int:
+    return sum(1 << count for count in range(64) if item.accepts(count))
+
+
+@lru_cache(maxsize=1 << 16)
+def _is_scaleless(graph: Graph, kinematics: Kinematics) -> bool:
+    family = own_family(Topology("", "", 0, graph), kinematics).own
+    return bool(family.loop_momenta) and profile(Frame(kinematics, [family]), family, searched=False).scaleless
+
+
+class Sieve:
+    def __init__(self, filters: Sequence[Filter], particles: Particles, kinematics: Kinematics) -> None:
+        self.particles, self.kinematics = particles, kinematics
+        self.alternatives = _alternatives(filters)
+        self._counts: dict[str, Callable[[Filter, Diagram], int]] = {
+            "diagrams": lambda item, diagram: diagram.number,
+            "lines": lambda item, diagram: sum(_is_named(item, line) for line in diagram.lines),
+            "vertices": self._vertices,
+            "fermion_loops": self._fermion_loops,
+            "one_particle_irreducible": lambda item, diagram: not list(self._bridges(diagram)),
+            "tadpole": lambda item, diagram: any(not near or not far for _, near, far in self._bridges(diagram)),
+            "self_energy_bridge": self._self_energies,
+            "self_energy_bridge_mixing": self._self_energies,
+            "external_self_energy_bridge": self._external_self_energies,
+            "external_self_energy_bridge_mixing": self._external_self_energies,
+            "scaleless": self._scaleless,
+        }
+
+    def judge(self, diagram: Diagram) -> tuple[int, ...] | str:
+        """The accepted cuts of a kept diagram, as bit masks of its lines; or the filters that drop it."""
+        accepted: set[int] = set()
+        reasons = []
+        for tests in self.alternatives:
+            cuts: list[int] = []
+            for test in tests:
+                if test[0].kind == "cuts":
+                    found = self._cuts(test, diagram)
+                    cuts += found
+                    if found:
+                        continue
+                elif test[0].accepts(self._counts[test[0].kind](test[0], diagram)):
+                    continue
+                reasons.append(" and ".join(item.text for item in test))
+                break
+            else:
+                accepted.update(cuts)
+        return ", or ".join(reasons) if len(reasons) == len(self.alternatives) else tuple(sorted(accepted))
+
+    def _cuts(self, test: _Test, diagram: Diagram) -> list[int]:
+        slots = {vertex: i for i, vertex in enumerate(diagram.vertices())}
+        names = [leg.momentum for leg in diagram.legs]
+        if unknown := [name for name in test[0].sources if name not in names]:
+            raise TapirError(f"the source {unknown[0]} is not a leg", f"the legs are {', '.join(names)}", test[0].where)
+        sides = [0, 0]
+        for leg in diagram.legs:
+            if leg.momentum in self.kinematics.leg_colours:
+                sides[leg.momentum not in test[0].sources] |= 1 << slots[leg.vertex]
+        lines = []
+        for line in diagram.lines:
+            counted = sum(1 << i for i, item in enumerate(test) if _is_named(item, line))
+            lines += [slots[line.start], slots[line.end], -1 if self.particles.is_removed(line) else counted]
+        return native.cuts(lines, len(slots), sides[0], sides[1], [_allowed(item) for item in test])
+
+    def _vertices(self, item: Filter, diagram: Diagram) -> int:
+        def kind(name: str) -> str:
+            return min(name, self.particles.opposite(name))
+
+        met: dict[int, Counter[str]] = {vertex: Counter() for vertex in diagram.vertices()}
+        for leg in diagram.legs:
+            met[leg.vertex][kind(leg.particle)] += 1
+        for line in diagram.lines:
+            met[line.start][kind(line.particle)] += 1
+            met[line.end][kind(line.particle)] += 1
+        wanted = Counter(map(kind, item.particles))
+        return sum(wanted <= found for found in met.values())
+
+    def _fermion_loops(self, item: Filter, diagram: Diagram) -> int:
+        particles = self.particles
+        lines = [line for line in diagram.lines if particles.is_fermion(line.particle, line.antiparticle)]
+        legs = [
+            leg.vertex for leg in diagram.legs if particles.is_fermion(leg.particle, particles.opposite(leg.particle))
+        ]
+        return sum(any(_is_named(item, line) for line in loop) for loop in closed_loops(lines, legs))
+
+    def _bridges(self, diagram: Diagram) -> Iterator[tuple[Line, list[int], list[int]]]:
+        """Each bridge, with the positions of the legs on the side where it starts, and on the other."""
+        for i, side in bridges(tuple([line[1:3] for line in diagram.lines])).items():
+            if not self.particles.is_removed(diagram.lines[i]):
+                near = [k for k, leg in enumerate(diagram.legs) if leg.vertex in side]
+                yield diagram.lines[i], near, [k for k in range(len(diagram.legs)) if k not in near]
+
+    def _self_energies(self, item: Filter, diagram: Diagram) -> int:
+        """Two bridges that split the legs alike carry one momentum, so a two-point function lies between them."""
+        keys = [
+            (tuple(min(near, far)), "" if item.kind.endswith("mixing") else min(line.particle, line.antiparticle))
+            for line, near, far in self._bridges(diagram)
+            if near and far
+        ]
+        return len(keys) - len(set(keys))
+
+    def _external_self_energies(self, item: Filter, diagram: Diagram) -> int:
+        return sum(
+            item.kind.endswith("mixing") or diagram.legs[side[0]].particle in (line.particle, line.antiparticle)
+            for line, near, far in self._bridges(diagram)
+            for side in (near, far)
+            if len(side) == 1 and near and far
+        )
+
+    def _scaleless(self, item: Filter, diagram: Diagram) -> int:
+        graph, _ = whole_graph(diagram, self.particles, self.kinematics)
+        return _is_scaleless(without_absent(graph), self.kinematics)

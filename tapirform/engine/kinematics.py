@@ -1,0 +1,134 @@
+"""From legs, replacements and declared scalar products to `Kinematics`."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from tapirform.engine.linear import Span, negated, unit
+from tapirform.errors import Location, TapirError
+from tapirform.model import limits
+from tapirform.model.family import product_pairs
+from tapirform.model.kinematics import Kinematics, Momentum
+from tapirform.model.polynomial import ZERO, Poly, Rational, natural_order, ratio
+
+
+class Equation(NamedTuple):
+    """`external_momentum` or `scalar_product`, with vectors as symbols and scalar products as products."""
+
+    left: Poly
+    right: Poly
+    where: Location | None = None
+
+
+def build_kinematics(
+    names: Sequence[str],
+    conserved: bool,
+    replacements: Mapping[str, Equation],
+    products: Sequence[Equation],
+    euclidean: bool = False,
+    others: Sequence[str] = (),
+) -> Kinematics:
+    """`names` are incoming legs that add up to zero if `conserved`. `others` are vectors that no leg carries."""
+    stated = {name: _replaced(name, replacements, ()) for name in (*names, *others, *replacements)}
+    values = dict(stated)
+    if conserved:
+        values = _conserve(values, names, replacements)
+    externals = tuple(sorted({name for value in values.values() for name in value.symbols()}, key=natural_order))
+    if len(externals) > limits.LEGS:
+        raise TapirError(f"{len(externals)} external momenta are past the limit of {limits.LEGS}", "see docs/limits.md")
+    vectors = {name: unit(len(externals), i) for i, name in enumerate(externals)}
+    for name, value in values.items():
+        vectors[name] = tuple(value.terms.get(((external, 1),), 0) for external in externals)
+    colours = {name: str(stated[name]).replace(" ", "") for name in names if any(vectors[name])}
+    # The flows of a topsel entry leave as -q1.
+    colours |= {f"-{name}": str(-stated[name]).replace(" ", "") for name in colours}
+    metric = -1 if euclidean else 1
+    return Kinematics(externals, _gram(externals, vectors, products, metric), vectors, colours, metric)
+
+
+def leg_momentum(kinematics: Kinematics, name: str) -> Momentum:
+    return negated(kinematics.vectors[name[1:]]) if name.startswith("-") else kinematics.vectors[name]
+
+
+def _replaced(name: str, replacements: Mapping[str, Equation], pending: tuple[str, ...]) -> Poly:
+    if name not in replacements or replacements[name].right == Poly.symbol(name):
+        return Poly.symbol(name)
+    _, value, where = replacements[name]
+    if name in pending:
+        raise TapirError(f"the replacement of {name} leads back to {name}", "use a new name on the right", where)
+    if any(len(monomial) != 1 or monomial[0][1] != 1 for monomial in value.terms):
+        raise TapirError(f"{value} is not a sum of momenta", "use rational multiples, such as q1/2 - q2, or 0", where)
+    pending = (*pending, name)
+    return Poly.combination(
+        (c, _replaced(monomial[0][0], replacements, pending)) for monomial, c in value.terms.items()
+    )
+
+
+def _conserve(values: dict[str, Poly], legs: Sequence[str], replacements: Mapping[str, Equation]) -> dict[str, Poly]:
+    total = Poly.combination((1, values[leg]) for leg in legs)
+    if not total:
+        return values
+    free = [leg for leg in legs if leg in total.symbols()]
+    if not free:
+        where = next(iter(replacements.values())).where
+        raise TapirError(f"the incoming momenta add up to {total}, not to zero", "leave one leg free", where)
+    last = ((free[-1], 1),)
+    return {name: value - total * ratio(value.terms.get(last, 0), total.terms[last]) for name, value in values.items()}
+
+
+def split_products(expression: Poly, vectors: Mapping[str, Momentum]) -> tuple[dict[tuple[int, int], Poly], Poly]:
+    """The coefficient of each product of basis vectors (lower position first), and the rest."""
+    products: dict[tuple[int, int], Poly] = {}
+    rest = ZERO
+    for monomial, value in expression.terms.items():
+        found = [(name, power) for name, power in monomial if name in vectors]
+        factor = Poly({tuple(item for item in monomial if item[0] not in vectors): value})
+        if not found:
+            rest += factor
+            continue
+        if sum(power for _, power in found) != 2 or min(power for _, power in found) < 0:
+            raise TapirError(f"the term {Poly({monomial: value})} is not one scalar product", "use exactly two momenta")
+        for a, x in enumerate(vectors[found[0][0]]):
+            for b, y in enumerate(vectors[found[-1][0]]):
+                if x and y:
+                    pair = (min(a, b), max(a, b))
+                    products[pair] = products.get(pair, ZERO) + factor * (x * y)
+    return {pair: factor for pair, factor in products.items() if factor}, rest
+
+
+def as_number(factor: Poly) -> Rational:
+    if factor.symbols():
+        cure = "momenta take rational factors only: absorb the symbol into a vector, or list it as a momentum"
+        raise TapirError(f"a scalar product has the symbolic factor {factor}", cure)
+    return factor.terms.get((), 0)
+
+
+def _gram(
+    externals: tuple[str, ...], vectors: Mapping[str, Momentum], equations: Sequence[Equation], metric: int
+) -> tuple[tuple[Poly, ...], ...]:
+    """The equations are a linear system. Products that it leaves open stay as symbols."""
+    pairs = product_pairs(len(externals), 0)[::-1]  # the earlier products stay open
+    span, values = Span(len(pairs)), list[Poly]()
+    for left, right, where in equations:
+        try:
+            if unknown := sorted(left.symbols() - set(vectors)):
+                cure = f"the external momenta are {', '.join(vectors) or 'none'}"
+                raise TapirError(f"{unknown[0]} is not an external momentum", cure)
+            products, rest = split_products(left - right, vectors)
+            row = [as_number(products.get(pair, ZERO)) for pair in pairs]
+        except TapirError as error:
+            raise error.at(where) from None
+        known = span.express(row)
+        if known is not None and (gap := Poly.combination(zip(known, values)) + rest):
+            cause = f"this contradicts momentum conservation or the earlier scalar products, by {gap}"
+            raise TapirError(cause, "correct or remove one of them", where)
+        span.add(row)
+        values.append(-rest)
+    for column in span.free_columns():
+        span.add(unit(len(pairs), column))
+        values.append(Poly.symbol(".".join(externals[i] for i in pairs[column])))
+    solved = {
+        pair: Poly.combination(zip(span.express(unit(len(pairs), column)) or (), values)) * metric
+        for column, pair in enumerate(pairs)
+    }
+    size = range(len(externals))
+    return tuple(tuple(solved[min(a, b), max(a, b)] for b in size) for a in size)

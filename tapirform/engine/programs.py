@@ -1,0 +1,106 @@
+"""From an analysis to the steps that FORM takes."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from tapirform.engine.denominators import line_denominator
+from tapirform.engine.elimination import stages
+from tapirform.engine.expansion import Expander
+from tapirform.engine.linear import unit
+from tapirform.engine.seating import Bench
+from tapirform.engine.sectors import zero_sectors
+from tapirform.engine.symanzik import Frame
+from tapirform.model.analysis import Analysis, Source
+from tapirform.model.family import Family, FamilyMap, Piece, SectorMap, ZeroSectors
+from tapirform.model.kinematics import Kinematics, Momentum
+from tapirform.model.polynomial import ZERO, Poly
+from tapirform.model.program import Program, Slot, Transfer
+from tapirform.model.topology import Propagator
+
+
+def bridge_denominator(kinematics: Kinematics, momentum: Momentum, propagator: Propagator) -> Poly | None:
+    """For a sum of external momenta. None if the line has no propagator."""
+    if propagator.absent:
+        return None
+    if propagator.eikonal:
+        return kinematics.product(momentum, kinematics.vectors[propagator.eikonal]) * -2
+    return (Poly.symbol(propagator.mass, 2) if propagator.mass else ZERO) - kinematics.product(momentum, momentum)
+
+
+class Programs:
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+        self._frame = Frame(analysis.kinematics, analysis.families)
+        self._expander = cache(Expander)
+        self.zero = cache(self._zero)
+        self._sector_transfer = cache(self._make_sector_transfer)
+        self._sector_maps: dict[Family, list[SectorMap]] = {}
+        for item in analysis.sector_maps:
+            self._sector_maps.setdefault(item.family, []).append(item)
+
+    def _zero(self, family: Family) -> ZeroSectors:
+        if not family.loop_momenta:
+            return ZeroSectors()
+        return zero_sectors(self._frame, family, self.analysis.config.keep_scaleless)
+
+    def _program(
+        self, family: Family, names: Sequence[str], slots: Sequence[Slot], crossings: Sequence[tuple[Momentum, ...]]
+    ) -> Program:
+        loops = len(family.loop_momenta)
+        bridges = {
+            i: bridge_denominator(family.kinematics, slot.momentum[loops:], slot.propagator)
+            for i, slot in enumerate(slots)
+            if not any(slot.momentum[:loops])
+        }
+        steps = stages(self._expander(family), [slot.momentum for slot in slots]) if loops else ()
+        return Program(family, tuple(names), tuple(slots), bridges, tuple(crossings), steps, self.zero(family))
+
+    def of_lines(self, bench: Bench) -> Program:
+        return self._program(bench.family, bench.names, bench.slots, bench.crossings)
+
+    def of_typed(self, source: Source, change: FamilyMap) -> tuple[Program, list[Transfer]]:
+        """The slots are the source's loop momenta. The transfers take its function, as typed and as completed."""
+        own, slots = source.own, []
+        for a, image in enumerate(change.loops):
+            square = line_denominator(own.kinematics, unit(len(own.vectors), a), Propagator())
+            line = change.lines[own.denominators.index(square)] if square in own.denominators else -1
+            slots.append(Slot(image, Propagator(absent=line < 0), line))
+        program = self._program(change.family, own.loop_momenta, slots, [change.crossing] if change.crossing else [])
+        typed = tuple(own.denominators[line] for line in source.lines)
+        shapes = [Family(own.name, own.kinematics, own.loop_momenta, typed, own.numerators)]
+        if change.family.name == own.name and len(change.family.entries) > len(own.entries):
+            shapes.append(change.family)
+        return program, [self._transfer(shape, "?" * len(shape.denominators), change) for shape in shapes]
+
+    def _transfer(self, source: Family, powers: str, change: FamilyMap) -> Transfer:
+        powers += "-" * len(source.numerators)
+        images = iter(
+            self._expander(change.family).mapped([e for e, p in zip(source.entries, powers) if p != "0"], change)
+        )
+        return Transfer(
+            source, powers, change.family, tuple(None if power == "0" else next(images) for power in powers)
+        )
+
+    def of_piece(self, family: Family, piece: Piece) -> Transfer:
+        powers = "".join("?" if piece.subset >> i & 1 else "0" for i in range(len(family.denominators)))
+        return self._transfer(family, powers, piece.map)
+
+    def _make_sector_transfer(self, item: SectorMap) -> Transfer:
+        powers = "".join("+" if item.sector >> i & 1 else "-" for i in range(len(item.family.denominators)))
+        return self._transfer(item.family, powers, item.map)
+
+    def sector_levels(self, families: Sequence[Family]) -> list[list[Transfer]]:
+        """The sector maps that integrals of these families can meet, by falling number of denominators."""
+        reach = {family: {(1 << len(family.denominators)) - 1} for family in families}
+        levels = []
+        for size in range(max((len(family.denominators) for family in families), default=0), 0, -1):
+            level = [
+                item
+                for family, tops in reach.items()
+                for item in self._sector_maps.get(family, ())
+                if item.sector.bit_count() == size and any(not item.sector & ~top for top in tops)
+            ]
+            for item in level:
+                reach.setdefault(item.map.family, set()).add(sum(1 << line for line in item.map.lines))
+            levels.append([self._sector_transfer(item) for item in level])
+        return [level for level in levels if level]

@@ -1,0 +1,216 @@
+"""The streaming qlist reader. A list is cut into chunks of whole entries, which can be parsed apart from each other."""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+from tapirform.errors import Location, TapirError, nearest, quoted
+from tapirform.grammar.parser import check_limit, particle_name, whole_number
+from tapirform.grammar.source import blocks, joined
+from tapirform.grammar.yaml_tree import Node, is_yaml, read_yaml
+from tapirform.model import limits
+from tapirform.model.diagram import Diagram, Leg, Line
+
+_COUNTS = ("number_propagators", "number_loops", "number_legs_in", "number_legs_out")
+_KEYS = ("diagram", "pre_factor", *_COUNTS, "external_leg", "momentum")
+_COMMENT = re.compile(r"(?m)^[ \t]*(?:[#%*]|//).*")
+_ROW = re.compile(r"([A-Za-z_]+)\s*(.*)")
+_LINE = re.compile(r"p([0-9]{1,9})\|([0-9]{1,9}),([0-9]{1,9})\|([^,|]+),([^,|]+)")
+_LEG = re.compile(r"q([0-9]{1,9})\|([0-9]{1,9})\|([^,|]+)")
+_USUAL = re.compile(r"\ndiagram +([0-9]{1,9})\n")
+_YAML_CHUNK = 1000
+
+_Row = tuple[str, str, Location]
+
+
+class Chunk(NamedTuple):
+    text: str
+    where: Location
+
+
+class _Head(NamedTuple):
+    """What an entry says before its lines. Long lists have few distinct heads."""
+
+    pre_factor: str
+    lines: int
+    loops: int
+    legs_in: int
+    legs: tuple[Leg, ...]
+
+
+def read_qlist(path: Path) -> Iterator[Diagram]:
+    return (diagram for chunk in chunks(path) for diagram in diagrams_of(chunk))
+
+
+def chunks(path: Path) -> Iterator[Chunk | list[Diagram]]:
+    stream = blocks(path)
+    first = next(stream, "")
+    if is_yaml(path, first, "diagrams"):
+        document = read_yaml(joined(chain([first], stream), path), str(path))
+        diagrams = [_yaml_diagram(node) for node in document.record(("diagrams",))["diagrams"].items()]
+        yield from (diagrams[i : i + _YAML_CHUNK] for i in range(0, len(diagrams), _YAML_CHUNK))
+        return
+    rest, line = "", 1
+    for block in chain([first], stream):
+        if any(mark in block for mark in ("#", "%", "//", "\n*", " *", "\t*")) or block.startswith("*"):
+            block = _COMMENT.sub("", block)
+        text, brace, rest = (rest + block).rpartition("}")
+        if brace:
+            yield Chunk(text, Location(str(path), line))
+            line += text.count("\n")
+        if len(rest) > limits.LINE_LENGTH:
+            cause = f"no entry ends within the limit of {limits.LINE_LENGTH} characters"
+            raise TapirError(cause, "is this a qlist?", Location(str(path), line))
+    if start := re.search(r"(?i)\{|\bpre_factor\b", rest):
+        where = Location(str(path), line + rest.count("\n", 0, start.start()))
+        raise TapirError("this entry has no closing brace, as if the file were cut off", "write it again", where)
+
+
+def diagrams_of(chunk: Chunk | list[Diagram]) -> list[Diagram]:
+    if isinstance(chunk, list):
+        return chunk
+    file, line, diagrams = chunk.where.file, chunk.where.line, []
+    for piece in chunk.text.split("}"):
+        outside, brace, body = piece.partition("{")
+        where = Location(file, line + outside.count("\n"))
+        if not brace or "{" in body or "pre_factor" in outside:
+            raise TapirError("the braces of an entry do not match here", "put each entry between { and }", where)
+        line = where.line + body.count("\n")
+        diagrams.append(_usual_diagram(body, where) or _diagram(_rows(body, where), where))
+    return diagrams
+
+
+def _usual_diagram(body: str, where: Location) -> Diagram | None:
+    """The quick way, for an entry laid out as style files write it. All else, faults too, is left to `_diagram`."""
+    start, split = _USUAL.match(body), body.find("\nmomentum ")
+    if not start or split < 0:
+        return None
+    try:
+        head = _usual_head(body[start.end() : split])
+        lines = tuple(map(_usual_line, body[split + 1 : -1].split("\n"), range(1, limits.LINES + 2)))
+    except TapirError:
+        return None
+    if len(lines) != head.lines or body[-1] != "\n":
+        return None
+    number = int(start[1])
+    return Diagram(
+        f"d{head.loops}l{number}", number, head.loops, head.pre_factor, head.legs_in, head.legs, lines, where
+    )
+
+
+@lru_cache(maxsize=1 << 12)
+def _usual_head(text: str) -> _Head:
+    rows = _rows(text, Location(""))
+    if any(key in ("diagram", "momentum") for key, _, _ in rows):
+        raise TapirError("unusual order")
+    return _head(rows, Location(""))
+
+
+@lru_cache(maxsize=1 << 16)
+def _usual_line(text: str, number: int) -> Line:
+    if not text.startswith("momentum ") or (line := _line(text[9:], Location(""))).number != number:
+        raise TapirError("unusual order")
+    return line
+
+
+def _rows(body: str, where: Location) -> list[_Row]:
+    rows = []
+    for i, text in enumerate(body.split("\n")):
+        if text.strip():
+            place, match = Location(where.file, where.line + i), _ROW.fullmatch(text.strip())
+            key = match[1].lower() if match else text.split()[0]
+            if not match or key not in _KEYS:
+                raise TapirError(f"unknown keyword {quoted(key)}", f"did you mean {nearest(key, list(_KEYS))}?", place)
+            rows.append((key, match[2], place))
+    return rows
+
+
+def _only(rows: list[_Row], key: str, where: Location) -> tuple[str, Location]:
+    found = [(value, place) for name, value, place in rows if name == key]
+    if not found:
+        raise TapirError(f"the entry has no {key}", "check the style file that wrote it", where)
+    if len(found) > 1:
+        raise TapirError(f"the entry has a second {key}", "put each entry between { and }", found[1][1])
+    return found[0]
+
+
+def _count(rows: list[_Row], key: str, where: Location) -> int:
+    value, place = _only(rows, key, where)
+    return whole_number(value, key, place)
+
+
+def _head(rows: list[_Row], where: Location) -> _Head:
+    lines, loops, legs_in, legs_out = (_count(rows, key, where) for key in _COUNTS)
+    check_limit(lines, limits.LINES, "lines", where)
+    check_limit(loops, limits.LOOPS, "loops", where)
+    check_limit(legs_in + legs_out, limits.LEGS, "legs", where)
+    legs = sorted(_leg(value, place) for key, value, place in rows if key == "external_leg")
+    if len(legs) != legs_in + legs_out:
+        cause = f"the entry has {len(legs)} legs, but its counts say {legs_in + legs_out}"
+        raise TapirError(cause, "correct the counts or the legs", where)
+    if [number for number, _ in legs] != list(range(1, len(legs) + 1)):
+        raise TapirError(f"the legs are not q1 to q{len(legs)}", "number them from 1, each once", where)
+    return _Head(_pre_factor(*_only(rows, "pre_factor", where)), lines, loops, legs_in, tuple(leg for _, leg in legs))
+
+
+def _pre_factor(text: str, where: Location) -> str:
+    """It is copied into FORM code, so it must be one closed factor."""
+    text, depth, is_sum = "".join(text.split()), 0, False
+    for i, sign in enumerate(text):
+        depth += {"(": 1, ")": -1}.get(sign, 0)
+        is_sum |= depth == 0 and i > 0 and sign in "+-"
+        if depth < 0:
+            break
+    if depth or not re.fullmatch(r"[A-Za-z0-9(+-](?:[A-Za-z0-9_()*/^+-]{0,500}[A-Za-z0-9_)])?", text) or text in "(+-":
+        raise TapirError(f"the pre_factor {quoted(text)} is not a product", "write it as (-1)*1/2", where)
+    return f"({text})" if is_sum else text
+
+
+def _packed(text: str) -> str:
+    return ",".join("|".join(word.strip() for word in part.split("|")) for part in text.split(","))
+
+
+def _leg(text: str, where: Location) -> tuple[int, Leg]:
+    match = _LEG.fullmatch(_packed(text))
+    if not match:
+        raise TapirError(f"cannot read the leg {quoted(text)}", "write `external_leg q3|VERTEX|PARTICLE`", where)
+    return int(match[1]), Leg(f"q{int(match[1])}", int(match[2]), particle_name(match[3], where))
+
+
+def _line(text: str, where: Location) -> Line:
+    match = _LINE.fullmatch(_packed(text))
+    if not match:
+        raise TapirError(f"cannot read the line {quoted(text)}", "write `momentum p3|START,END|PARTICLE,ANTI`", where)
+    if not 1 <= int(match[1]) <= limits.LINES:
+        raise TapirError(f"p{match[1]} is past the limit of {limits.LINES} lines", "number the lines from 1", where)
+    number, start, end = int(match[1]), int(match[2]), int(match[3])
+    return Line(number, start, end, particle_name(match[4], where), particle_name(match[5], where))
+
+
+def _diagram(rows: list[_Row], where: Location) -> Diagram:
+    number, head = _count(rows, "diagram", where), _head(rows, where)
+    lines = tuple(sorted(_line(value, place) for key, value, place in rows if key == "momentum"))
+    if len(lines) != head.lines:
+        cause = f"diagram {number} has {len(lines)} lines, but number_propagators says {head.lines}"
+        raise TapirError(cause, "correct the count or the lines", where)
+    for line, following in zip(lines, lines[1:]):
+        if line.number == following.number:
+            raise TapirError(f"diagram {number} has p{line.number} twice", "give each line its own number", where)
+    return Diagram(
+        f"d{head.loops}l{number}", number, head.loops, head.pre_factor, head.legs_in, head.legs, lines, where
+    )
+
+
+def _yaml_diagram(node: Node) -> Diagram:
+    record = node.record(_KEYS[:-2], ("external_legs", "momenta"))
+    rows = [(key, record[key].text(), record[key].where) for key in _KEYS[:-2]]
+    rows += _yaml_rows(record["external_legs"].items(), "external_leg", "{}|{}|{}", ("momentum", "vertex", "particle"))
+    fields = ("momentum", "start", "end", "particle", "antiparticle")
+    return _diagram(rows + _yaml_rows(record["momenta"].items(), "momentum", "{}|{},{}|{},{}", fields), node.where)
+
+
+def _yaml_rows(nodes: Iterable[Node], key: str, layout: str, fields: tuple[str, ...]) -> list[_Row]:
+    return [(key, layout.format(*(node.record(fields)[name].text() for name in fields)), node.where) for node in nodes]

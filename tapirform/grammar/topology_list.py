@@ -1,0 +1,83 @@
+"""Reading families: a Mathematica topology list, or the YAML of Kira and Reduze."""
+
+import re
+from pathlib import Path
+
+from tapirform.errors import Location, TapirError, quoted
+from tapirform.grammar.expression import read_expression
+from tapirform.grammar.parser import branches, check_limit, form_name, parse, tokens
+from tapirform.grammar.source import read_text
+from tapirform.grammar.yaml_tree import Node, is_yaml, read_yaml
+from tapirform.model import limits
+from tapirform.model.family import TypedFamily
+from tapirform.model.polynomial import Poly
+
+_FORM = 'each entry as {"Name", {denominators}, {loop momenta}}'
+_KIRA_KEYS = ("top_level_sectors", "cut_propagators", "zero_sectors", "permutation", "permutation_option")
+
+
+def is_topology_list(text: str) -> bool:
+    """As against a topsel file."""
+    return bool(re.search(r'\{\s*"|(?im:^integralfamilies\s*:)', text))
+
+
+def read_topology_list(path: Path) -> list[TypedFamily]:
+    return parse_topology_list(read_text(path), path)
+
+
+def parse_topology_list(text: str, path: Path) -> list[TypedFamily]:
+    if is_yaml(path, text, "integralfamilies"):
+        document = read_yaml(text, str(path)).record(("integralfamilies",))
+        families = [_kira_family(node) for node in document["integralfamilies"].items()]
+    else:
+        families = _mathematica_families(text, str(path))
+    if not families:
+        raise TapirError("the file holds no family", f"write {_FORM}", Location(str(path)))
+    first: dict[str, TypedFamily] = {}
+    for family in families:
+        if first.setdefault(family.name, family) is not family:
+            raise TapirError(f"the name {family.name} is used twice", "give each family its own", family.where)
+    return families
+
+
+def _mathematica_families(text: str, file: str) -> list[TypedFamily]:
+    text = re.sub(r"\(\*.*?(\*\)|\Z)", lambda comment: "\n" * comment[0].count("\n"), text, flags=re.DOTALL)
+    families = []
+    for entry in branches(branches(parse("topology_list", text, Location(file), _FORM))[0]):
+        name, (entries, loops) = tokens(entry)[0], branches(entry)
+        values = [read_expression(item, Location(file, item.line or 0)) for item in tokens(entries)]
+        families.append(typed_family(name[1:-1], values, list(tokens(loops)), Location(file, name.line or 0)))
+    return families
+
+
+def typed_family(name: str, entries: list[Poly], loop_momenta: list[str], where: Location | None) -> TypedFamily:
+    form_name(name, "the family's name", where)
+    loops = tuple(form_name(word.strip(), "the loop momentum", where) for word in loop_momenta)
+    check_limit(len(loops), limits.LOOPS, "loops", where)
+    if len(set(loops)) < len(loops):
+        raise TapirError(f"{name} names a loop momentum twice", "name each once", where)
+    return TypedFamily(name, tuple(entries), loops, where)
+
+
+def _kira_family(node: Node) -> TypedFamily:
+    record = node.record(("name", "loop_momenta", "propagators"), _KIRA_KEYS)
+    loops = record["loop_momenta"].texts()
+    entries = [_kira_entry(item, loops) for item in record["propagators"].items()]
+    return typed_family(record["name"].text(), entries, loops, node.where)
+
+
+def _kira_entry(node: Node, loops: list[str]) -> Poly:
+    """Kira's entries are p^2 - m^2, so ours are their negatives."""
+    bilinear = isinstance(node.value, dict)
+    parts = (node.record(("bilinear",))["bilinear"] if bilinear else node).items()
+    if len(parts) != 2 or len(parts[0].items()) != (2 if bilinear else 1):
+        raise TapirError("cannot read this propagator", "write [k+q, m^2] or {bilinear: [[k, q], m^2]}", node.where)
+    first, *second = (read_expression(text, node.where) for text in parts[0].texts())
+    mass2 = read_expression(parts[1].text(), node.where)
+    if bilinear:
+        return mass2 - first * second[0]
+    if all(len(monomial) == 1 and monomial[0][1] == 1 for monomial in first.terms):
+        return mass2 - first * first
+    if not first.symbols() & set(loops):
+        raise TapirError(f"{quoted(parts[0].text())} holds no loop momentum", "check loop_momenta", node.where)
+    return mass2 - first

@@ -1,0 +1,112 @@
+"""Reading topsel and edia files, plain or YAML."""
+
+import re
+from pathlib import Path
+
+from lark import Token, Tree
+
+from tapirform.errors import Location, TapirError, quoted
+from tapirform.grammar.parser import branches, check_limit, form_name, parse, tokens, whole_number
+from tapirform.grammar.source import read_text
+from tapirform.grammar.yaml_tree import Node, is_yaml, read_yaml
+from tapirform.model import limits
+from tapirform.model.topology import Flow, TopselEntry
+
+_FORM = "each entry as {name;lines;loops;legs;masses;scales;(q1:1,2)(p1:1,2)...;pattern}"
+
+
+def read_topsel(path: Path) -> list[TopselEntry]:
+    return parse_topsel(read_text(path), path)
+
+
+def parse_topsel(text: str, path: Path) -> list[TopselEntry]:
+    if is_yaml(path, text, "topologies"):
+        nodes = read_yaml(text, str(path)).record(("topologies",))["topologies"].items()
+        entries = [_yaml_entry(node) for node in nodes]
+    else:
+        entries = [_entry(tree, str(path)) for tree in branches(parse("topsel", text, Location(str(path)), _FORM))]
+    if not entries:
+        raise TapirError("the file holds no topology", f"write {_FORM}", Location(str(path)))
+    first: dict[str, TopselEntry] = {}
+    for entry in entries:
+        _check(entry)
+        if first.setdefault(entry.name, entry) is not entry:
+            raise TapirError(f"the name {entry.name} is used twice", "give each entry its own", entry.where)
+    return entries
+
+
+def _words(tree: Tree[Token]) -> list[str]:
+    return [str(token) for token in tokens(tree)]
+
+
+def _entry(tree: Tree[Token], file: str) -> TopselEntry:
+    where = Location(file, tokens(tree)[0].line or 0)
+    head, *counts, scales, listed = branches(tree)[:7]
+    name, *options = _words(head) or [""]
+    lines, loops, legs, masses = (whole_number(_words(count)[0], "a count", where) for count in counts)
+    flows = []
+    for flow in branches(listed):
+        words, start, end = map(_words, branches(flow))
+        flows.append(_flow(words, start[0], end[0], where))
+    patterns = tuple(pattern for part in branches(tree)[7:] for pattern in _words(part))
+    externals = tuple(flow for flow in flows if flow.momentum.startswith("q"))
+    internal = tuple(flow for flow in flows if flow.momentum.startswith("p"))
+    for what, stated, found in (("lines", lines, internal), ("legs", legs, externals)):
+        if stated != len(found):
+            cause = f"{quoted(name)} has {len(found)} {what}, but its count says {stated}"
+            raise TapirError(cause, "correct the count or the list", where)
+    return TopselEntry(name, loops, masses, tuple(_words(scales)), externals, internal, patterns, tuple(options), where)
+
+
+def _flow(words: list[str], start: str, end: str, where: Location) -> Flow:
+    momentum, *rest = words or [""]
+    expanded = rest[-1:] == ["e"]
+    masses = rest[:-1] if expanded else rest
+    if not re.fullmatch(r"[pq][1-9][0-9]?", momentum) or len(masses) > (momentum[0] == "p"):
+        raise TapirError(f"cannot read the flow {quoted(','.join(words))}", "write (q1:1,2) or (p1,M1,e:1,2)", where)
+    mass = form_name(masses[0], "the mass", where) if masses else ""
+    return Flow(momentum, whole_number(start, "a vertex", where), whole_number(end, "a vertex", where), mass, expanded)
+
+
+def _yaml_entry(node: Node) -> TopselEntry:
+    record = node.record(("name", "loops"), ("masses", "scales", "externals", "lines", "patterns", "options"))
+
+    def flows(key: str, letter: str) -> tuple[Flow, ...]:
+        found = []
+        for item in record[key].items():
+            fields = {k: v.text() for k, v in item.record(("momentum", "start", "end"), ("mass", "expanded")).items()}
+            expanded = "e" if fields["expanded"].lower() in ("true", "yes", "on", "1") else ""
+            words = [word for word in (fields["momentum"], fields["mass"], expanded) if word]
+            if not fields["momentum"].startswith(letter):
+                raise TapirError(
+                    f"{quoted(fields['momentum'])} stands among the {key}",
+                    f"name it {letter}1, {letter}2 and so on",
+                    item.where,
+                )
+            found.append(_flow(words, fields["start"], fields["end"], item.where))
+        return tuple(found)
+
+    loops, masses = (whole_number(record[key].text() or "0", key, record[key].where) for key in ("loops", "masses"))
+    scales, patterns, options = (tuple(record[key].texts()) for key in ("scales", "patterns", "options"))
+    graph = flows("externals", "q"), flows("lines", "p")
+    return TopselEntry(record["name"].text(), loops, masses, scales, *graph, patterns, options, node.where)
+
+
+def _check(entry: TopselEntry) -> None:
+    where, name = entry.where, form_name(entry.name, "the topology's name", entry.where)
+    check_limit(len(entry.lines), limits.LINES, "lines", where)
+    check_limit(entry.loops, limits.LOOPS, "loops", where)
+    check_limit(len(entry.externals) + 1, limits.LEGS, "legs", where)
+    for word in (*entry.scales, *entry.options):
+        if not re.fullmatch(r"[A-Za-z0-9_=.+-]+", word):
+            raise TapirError(f"{name} has the option or scale {quoted(word)}", "use letters, digits and _", where)
+    for letter, flows in (("p", entry.lines), ("q", entry.externals)):
+        numbers = {int(flow.momentum[1:]) for flow in flows}
+        if len(numbers) < len(flows) or max(numbers, default=0) > (limits.LINES if letter == "p" else limits.LEGS):
+            raise TapirError(f"{name} has a momentum {letter} twice, or past the limit", "number them from 1", where)
+    for pattern in entry.patterns:
+        if not re.fullmatch(r"[0-9xX]*", pattern) or len(pattern) != len(entry.lines):
+            cure = f"write a digit or x for each of its {len(entry.lines)} lines"
+            raise TapirError(f"{name} has the mass pattern {quoted(pattern)}", cure, where)
+    if entry.patterns and any(flow.mass for flow in entry.lines):
+        raise TapirError(f"{name} has masses both on its lines and as a pattern", "keep one of the two", where)

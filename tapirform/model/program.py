@@ -1,0 +1,64 @@
+"""The steps that turn an integrand into family functions, before they become FORM text."""
+
+from typing import NamedTuple
+
+from tapirform.model.family import Family, ZeroSectors
+from tapirform.model.kinematics import Momentum
+from tapirform.model.polynomial import Poly, Rational
+from tapirform.model.topology import Propagator
+
+# A scalar product of a slot with a slot or an external momentum, which count on from the slots. The lower comes first.
+Product = tuple[int, int]
+
+
+class Combination(NamedTuple):
+    """`constant` plus coefficients[i] times entry i of a family."""
+
+    coefficients: tuple[Rational, ...]
+    constant: Poly
+
+
+class Slot(NamedTuple):
+    """A line of a family's FORM file. Every line of every diagram on that family is plus or minus one of them."""
+
+    momentum: Momentum
+    propagator: Propagator
+    denominator: int  # -1 for a bridge, or for a line with no propagator
+
+
+class Step(NamedTuple):
+    """A product in terms of others that are replaced later, and of the family's entries."""
+
+    product: Product
+    others: tuple[tuple[Product, Rational], ...]
+    rest: Combination
+
+
+class Program(NamedTuple):
+    """From the slots to the family's function."""
+
+    family: Family
+    names: tuple[str, ...]  # of the slots
+    slots: tuple[Slot, ...]
+    bridges: dict[int, Poly | None]  # the denominator of each slot that holds no loop momentum, if it has one
+    crossings: tuple[tuple[Momentum, ...], ...]
+    stages: tuple[tuple[Step, ...], ...]
+    zero: ZeroSectors
+
+
+class Seat(NamedTuple):
+    """Where a diagram's lines lie among the slots of its family."""
+
+    lines: tuple[tuple[int, int, int, str], ...]  # line number, slot, sign, mass
+    # Each removed line's number, with its momentum as coefficients of `lines` and then of the external momenta.
+    removed: tuple[tuple[int, Momentum], ...]
+    crossing: int  # counts from 1 in `Program.crossings`; 0 for none
+
+
+class Transfer(NamedTuple):
+    """Integrals of `source` as integrals of `target`. Each entry's power is free, positive, at most 0, or 0."""
+
+    source: Family
+    powers: str  # per entry: ? + - 0
+    target: Family
+    images: tuple[Combination | None, ...]  # per entry; None where the power is 0

@@ -1,0 +1,1 @@
+"""The steps of a run in order: reading, the engine, and writing."""

@@ -1,0 +1,132 @@
+"""From a config to an `Analysis`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tapirform.engine.basic import take_apart
+from tapirform.engine.census import Census, Survey
+from tapirform.engine.entries import as_topologies
+from tapirform.engine.families import choose_families
+from tapirform.engine.routing import own_family
+from tapirform.engine.sectors import symmetrize
+from tapirform.engine.symanzik import Frame
+from tapirform.engine.thinning import thin
+from tapirform.engine.typed import typed_source
+from tapirform.errors import CheckFailed, TapirError
+from tapirform.grammar.qlist import diagrams_of
+from tapirform.grammar.topology_list import read_topology_list
+from tapirform.model.analysis import Analysis, Source
+from tapirform.model.config import Config
+from tapirform.model.family import Family, TypedFamily
+from tapirform.model.progress import Progress, silent
+from tapirform.model.topology import Topology, TopselEntry
+from tapirform.pipeline.checks import check_names, check_settings
+from tapirform.pipeline.inputs import Inputs, typed_kinematics
+from tapirform.pipeline.workers import ordered_map
+
+_SHOWN = 20
+
+
+def analyse(config: Config, progress: Progress = silent, families: bool = True) -> Analysis:
+    """Without `families` it stops at the topologies."""
+    inputs = Inputs(config)
+    check_settings(config, inputs.kind)
+    if inputs.kind == "diain":
+        raise TapirError("a dia file holds no graphs", "use the qlist as the input", config.where("diain"))
+    if config.families:
+        return analyse_typed(config, read_topology_list(config.families), inputs.targets, progress, from_list=True)
+    needs_topologies = families or config.topselout or config.topologyart or config.repart
+    analysis = _census(inputs, config.merges_topologies or not needs_topologies, progress)
+    if not families:
+        return analysis
+    sources = [own_family(topology, analysis.kinematics) for topology in progress(analysis.topologies, "routing")]
+    return _with_families(analysis, sources, inputs.targets, progress)
+
+
+def analyse_typed(
+    config: Config,
+    typed: Sequence[TypedFamily],
+    targets: tuple[Sequence[TopselEntry], Sequence[TypedFamily]] = ((), ()),
+    progress: Progress = silent,
+    from_list: bool = False,
+) -> Analysis:
+    kinematics = typed_kinematics(config, [*typed, *targets[1]])
+    sources = [typed_source(family, kinematics, from_list) for family in typed]
+    return _with_families(Analysis(config, kinematics, len(typed)), sources, targets, progress)
+
+
+def _census(inputs: Inputs, merge: bool, progress: Progress) -> Analysis:
+    config, kinematics, from_entries = inputs.config, inputs.kinematics, inputs.kind == "topselin"
+    survey = Survey(config, inputs.particles, kinematics, -1 if from_entries else len(inputs.legs), merge)
+    census = Census(config.topology_name)
+    batches = ordered_map(lambda chunk: survey.batch(diagrams_of(chunk)), inputs.chunks(), config.jobs)
+    for batch in progress(batches, "blocks of diagrams"):
+        census.add(batch)
+    topologies, placements = census.topologies, census.placements
+    if from_entries:
+        names = {placement.topology: placement.name for placement in reversed(placements)}
+        topologies = [replace(topology, name=names[i]) for i, topology in enumerate(topologies)]
+    if config.topo_ignore_bridges or config.topo_remove_duplicate_lines:
+        topologies, placements = thin(topologies, placements, config, kinematics, merge)
+    return Analysis(
+        config,
+        kinematics,
+        len(census.lines),
+        masses=inputs.masses,
+        checksum=inputs.checksum,
+        dropped=dict(census.dropped),
+        placements=placements,
+        topologies=topologies,
+        notices=list(check_names(inputs, census.pairs)),
+    )
+
+
+def _with_families(
+    analysis: Analysis,
+    sources: list[Source],
+    listed: tuple[Sequence[TopselEntry], Sequence[TypedFamily]],
+    progress: Progress,
+) -> Analysis:
+    config, kinematics = analysis.config, analysis.kinematics
+    graphs: dict[str, tuple[Topology, Source]] = {}
+    entries, targets = {}, [typed_source(family, kinematics, spot_numerators=True).own for family in listed[1]]
+    for entry in listed[0]:
+        # A topology with legs that the process lacks can take none of its diagrams.
+        if all(flow.momentum in kinematics.vectors for flow in entry.externals):
+            for topology in as_topologies(entry, analysis.masses, kinematics):
+                graphs[topology.name], entries[topology.name] = (topology, own_family(topology, kinematics)), entry
+                targets.append(graphs[topology.name][1].own)
+    choice = choose_families(sources, targets, config, kinematics, progress)
+    if analysis.topologies:
+        graphs |= {name: (replace(analysis.topologies[i], name=name), sources[i]) for name, i in choice.hosts.items()}
+    names = [family.name for family in choice.families]
+    analysis = replace(
+        analysis,
+        sources=choice.sources,
+        families=choice.families,
+        graphs={name: graphs[name] for name in names if name in graphs},
+        targets={name: entries[name] for name in names if name in entries},
+        notes=_unmapped(analysis, sources, choice.unmapped) + choice.notes,
+    )
+    if config.takes_apart:
+        basis = take_apart(choice.families, config, kinematics, progress)
+        notes = [*analysis.notes, *basis.notes]
+        analysis = replace(analysis, decompositions=basis.decompositions, basic_families=basis.families, notes=notes)
+    if config.symmetrize_sectors:
+        final: Sequence[Family] = analysis.final_families
+        maps = symmetrize(Frame(kinematics, final), progress(final, "sectors"), config.crossings)
+        analysis = replace(analysis, sector_maps=list(maps))
+    return analysis
+
+
+def _unmapped(analysis: Analysis, sources: Sequence[Source], unmapped: Sequence[int]) -> list[str]:
+    config, missed = analysis.config, set(unmapped)
+    if not config.map_onto or not missed:
+        return []
+    names = [placement.name for placement in analysis.placements if placement.topology in missed]
+    names = names or [sources[i].own.name for i in unmapped]
+    if config.unmapped == "fail":
+        shown = ", ".join(names[:_SHOWN]) + (f" and {len(names) - _SHOWN} more" if len(names) > _SHOWN else "")
+        cure = "add topologies for them, or set `unmapped new`, with which the report lists them all"
+        raise CheckFailed(f"no entry of {config.map_onto.name} takes {shown}", cure, config.where("map_onto"))
+    return [f"no entry of {config.map_onto.name} takes these, so they get new topologies: {', '.join(names)}"]

@@ -1,0 +1,61 @@
+"""Settings that cannot do what their author meant."""
+
+from collections.abc import Iterator
+
+from tapirform.errors import TapirError, nearest, quoted
+from tapirform.model.config import Config
+from tapirform.pipeline.inputs import Inputs
+
+_DIAGRAM_KEYS = ("diaout", "ediaout", "qlistout", "diagramart", "repart")
+_GRAPH_KEYS = ("topselout", "topologyart", "filter", "topo_ignore_bridges", "topo_remove_duplicate_lines")
+_FAMILY_KEYS = ("topologyfolder", "topologyyaml", "report", "gallery", "map_onto", "declarationsout")
+_NEEDS = {
+    "topselin": ("diaout", "ediaout", "qlistout", "topo_eikonal"),
+    "families": (*_DIAGRAM_KEYS, *_GRAPH_KEYS),
+    "diain": (*_DIAGRAM_KEYS[1:], *_GRAPH_KEYS, *_FAMILY_KEYS),
+}
+
+
+def check_settings(config: Config, kind: str) -> None:
+    for key in _NEEDS.get(kind, ()):
+        if getattr(config, key):
+            raise TapirError(
+                f"{key} cannot work with {kind} as the input", "remove it, or use a qlist", config.where(key)
+            )
+    if config.drop_uncut and not any(item.kind == "cuts" for item in config.filter):
+        raise TapirError("drop_uncut has no cuts to go by", "add a `filter cuts` line", config.where("drop_uncut"))
+    if config.unmapped == "fail" and not config.map_onto:
+        raise TapirError("unmapped has no topologies to go by", "add map_onto", config.where("unmapped"))
+
+
+def check_names(inputs: Inputs, met: dict[str, str]) -> Iterator[str]:
+    """A mass for an unknown particle is an error. Other keys often serve several lists, so they get a notice."""
+    config = inputs.config
+    if inputs.kind == "topselin":
+        return
+    known = {*met, *(name for rules in inputs.rules for rule in rules for name in rule.particles)}
+    known |= {inputs.particles.opposite(name) for name in known}
+    keys = "mass", "topo_eikonal", "closed_fermion_loop", "topo_remove_particle"
+    named = [(key, name, config.where(key, name)) for key in keys for name in getattr(config, key)]
+    named += [("filter", name, item.where) for item in config.filter for name in item.particles]
+    for key, name, where in named:
+        if name not in known:
+            cause = f"{key} names the particle {quoted(name)}, which occurs nowhere"
+            if key in ("mass", "topo_eikonal"):
+                raise TapirError(cause, f"did you mean {nearest(name, sorted(known))}?", where)
+            yield f"{where}: {cause}" if where else cause
+        elif key == "closed_fermion_loop" and not inputs.particles.is_fermion(
+            name, met.get(name) or inputs.particles.opposite(name)
+        ):
+            cure = "start the names of fermions with f, or list them with anti_fermion"
+            raise TapirError(f"closed_fermion_loop names {quoted(name)}, which is not a fermion", cure, where)
+    for name in config.expand_naive:
+        if name not in inputs.masses and name not in inputs.kinematics.vectors:
+            cause = f"expand_naive names {name}, which is neither a mass nor an external momentum"
+            raise TapirError(cause, "correct it", config.where("expand_naive", name))
+    if config.expand_naive and not config.ediaout:
+        yield "expand_naive only marks scales in edia entries; nothing is expanded here"
+    if config.crossings and not (
+        config.embed or config.map_onto or config.partial_fraction_minimize or config.symmetrize_sectors
+    ):
+        yield "crossings changes nothing without embed, map_onto, -pm or symmetrize_sectors"

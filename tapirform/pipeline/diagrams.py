@@ -1,0 +1,48 @@
+"""The second pass over the list, for outputs that need each kept diagram."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TypeVar
+
+from tapirform.engine.feynman_rules import RuleBook
+from tapirform.errors import CheckFailed, Location, TapirError
+from tapirform.grammar.qlist import Chunk, diagrams_of
+from tapirform.model.analysis import Analysis
+from tapirform.model.diagram import Diagram
+from tapirform.model.topology import Placement
+from tapirform.pipeline.inputs import Inputs
+from tapirform.pipeline.workers import ordered_map
+
+_Result = TypeVar("_Result")
+Kept = list[tuple[Diagram, Placement]]
+
+
+class KeptDiagrams:
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis, self.inputs = analysis, Inputs(analysis.config)
+        self.notices: list[str] = []
+
+    @cached_property
+    def rule_book(self) -> RuleBook:
+        if not self.inputs.rules[1]:
+            cure = "name them with propagator_file and vertex_file"
+            raise TapirError("the diagrams' folds need Feynman rules", cure, self.analysis.config.where("diaout"))
+        book = RuleBook(self.inputs.particles, *self.inputs.rules)
+        if notice := book.settle_outgoing_legs(self.inputs.diagrams()):
+            self.notices.append(notice)
+        return book
+
+    def batches(self, work: Callable[[Kept], _Result], jobs: int = 1) -> Iterator[_Result]:
+        """`work` runs on each batch, in worker processes if `jobs` is above 1."""
+        placements = {placement.name: placement for placement in self.analysis.placements}
+
+        def run(chunk: Chunk | list[Diagram]) -> _Result:
+            return work([(d, placements[d.name]) for d in diagrams_of(chunk) if d.name in placements])
+
+        yield from ordered_map(run, self.inputs.chunks(), jobs)
+        if self.inputs.checksum != self.analysis.checksum:
+            where = Location(str(self.analysis.config.qlist))
+            raise CheckFailed("the list changed during the run, or cannot be read twice", "run again on a file", where)
+
+    def __iter__(self) -> Iterator[tuple[Diagram, Placement]]:
+        return (pair for batch in self.batches(list) for pair in batch)

@@ -1,0 +1,119 @@
+"""The FORM code of a run. Files written ahead of time and the plan both come from here, so they cannot differ."""
+
+from functools import cached_property, lru_cache
+
+from tapirform.engine.feynman_rules import placeholders
+from tapirform.engine.programs import Programs, bridge_denominator
+from tapirform.engine.routing import route
+from tapirform.engine.seating import Seating
+from tapirform.model.analysis import Analysis, Source
+from tapirform.model.diagram import Diagram
+from tapirform.model.family import Family
+from tapirform.model.rules import Rule
+from tapirform.model.topology import Edge, Graph, Placement
+from tapirform.pipeline.inputs import Inputs
+from tapirform.writers import form_diagram
+from tapirform.writers.declarations import Extent, declarations
+from tapirform.writers.form_apart import apart_code
+from tapirform.writers.form_family import lines_code, typed_code
+from tapirform.writers.form_terms import PREAMBLE, code, declare, halt, transfers_code
+
+# The FORM files of diagrams that have no family, and of those that have no value.
+ZERO_FILE, SINGULAR_FILE = "tapirzero", "tapirsingular"
+ZERO_CODE = code([".sort", "* The diagram has no scale.", "Discard;", ".sort"])
+
+
+def singular_code(name: str) -> str:
+    cause = f"{name} has a bridge whose propagator is singular on the declared kinematics"
+    return code(halt(f"{cause}. Drop it with a filter such as external_self_energy_bridge or tadpole"))
+
+
+class FormCode:
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis, self.function = analysis, analysis.config.denominator_function
+        self.seating = Seating(analysis)
+        self._singular_topology = lru_cache(maxsize=None)(self._has_singular_bridge)
+
+    @cached_property
+    def programs(self) -> Programs:
+        return Programs(self.analysis)
+
+    @cached_property
+    def highest_line(self) -> int:
+        own = max((placement.numbers[-1] for placement in self.analysis.placements if placement.numbers), default=0)
+        return max([own, *(int(name[1:]) for bench in self.seating.benches.values() for name in bench.names)])
+
+    def declarations(self, inputs: Inputs | None) -> str:
+        rules: list[Rule] = [rule for kind in inputs.rules for rule in kind] if inputs else []
+        used, legs, lines = placeholders(rules), len(inputs.legs) if inputs else 0, self.highest_line
+        summed = -min((int(item.argument) for item in used if item.argument.startswith("-")), default=0)
+        extent = Extent(legs, lines, 2 * (legs + lines) + summed * (2 * lines + 1) if rules else 0)
+        return code(declarations(self.analysis, extent, used))
+
+    def family(self, family: Family) -> str:
+        program = self.programs.of_lines(self.seating.benches[family.name])
+        return code(lines_code(program, self.analysis.masses, self.function)) + self._later_steps(family)
+
+    def typed(self, source: Source) -> str:
+        if source.map is None:
+            name = source.own.name
+            return code([".sort", f"CFunction {name};", f"id {name}(?tapirw) = 0;", ".sort"])
+        program, transfers = self.programs.of_typed(source, source.map)
+        return code(typed_code(program, transfers, self.function)) + self._later_steps(source.map.family)
+
+    def apart(self, family: Family) -> str:
+        found, programs = self.analysis.decompositions[family.name], self.programs
+        transfers = [programs.of_piece(family, piece) for piece in found.pieces]
+        zero = {item: programs.zero(item) for item in (family, *(transfer.target for transfer in transfers))}
+        return code(apart_code(family, found.rewrites, transfers, zero, self.function))
+
+    def _later_steps(self, family: Family) -> str:
+        text, final = "", [family]
+        if family.name in self.analysis.decompositions:
+            text = self.apart(family)
+            final = list(dict.fromkeys(piece.map.family for piece in self.analysis.decompositions[family.name].pieces))
+        for level in self.programs.sector_levels(final):
+            zero = {item.target: self.programs.zero(item.target) for item in level}
+            head = ["* Equal sectors", *PREAMBLE[1:], *declare("CFunction", (target.name for target in zero))]
+            text += code(head + transfers_code(level, zero))
+        return text
+
+    def _has_singular_bridge(self, index: int) -> bool:
+        topology, kinematics = self.analysis.topologies[index], self.analysis.kinematics
+        return any(
+            (value := bridge_denominator(kinematics, momentum[topology.loops :], edge.propagator)) is not None
+            and not value
+            for edge, momentum in zip(topology.graph.edges, self.analysis.sources[index].momenta)
+            if not any(momentum[: topology.loops])
+        )
+
+    def file_of(self, placement: Placement) -> str:
+        """The name of the FORM file that maps this diagram."""
+        values = (bridge_denominator(self.analysis.kinematics, b.momentum, b.propagator) for b in placement.bridges)
+        if self._singular_topology(placement.topology) or any(value is not None and not value for value in values):
+            return SINGULAR_FILE
+        change = self.analysis.sources[placement.topology].map
+        return change.family.name if change else ZERO_FILE
+
+    def renaming(self, diagram: Diagram, placement: Placement) -> list[str]:
+        seat, bench = self.seating.seat(diagram, placement), self.seating.bench(placement)
+        if seat is None or bench is None:
+            return []
+        return form_diagram.renaming(seat, bench.names, self.analysis.kinematics.externals, self.analysis.masses)
+
+    def before_family(self, diagram: Diagram, placement: Placement, inputs: Inputs) -> str:
+        """What `tapirmap` does to a diagram's own lines."""
+        carried = {line.number: inputs.particles.propagator(line)[0] for line in diagram.lines}
+        masses = {number: propagator.mass for number, propagator in carried.items()}
+        removed = [number for number, propagator in carried.items() if propagator.absent]
+        lines = form_diagram.checks(diagram.name, masses, removed, self.highest_line, self.analysis.masses)
+        return code(lines + [f"Multiply {factor};" for factor in self.renaming(diagram, placement)])
+
+    def routing(self, diagram: Diagram, inputs: Inputs) -> str:
+        kinematics = self.analysis.kinematics
+        edges = tuple(Edge(line.start, line.end, inputs.particles.propagator(line)[0]) for line in diagram.lines)
+        chords, momenta = route(Graph(edges, tuple((leg.momentum, leg.vertex) for leg in diagram.legs)), kinematics)
+        names = [f"p{line.number}" for line in diagram.lines]
+        vectors = (*(names[i] for i in chords), *kinematics.externals)
+        legs = {name: (0,) * len(chords) + momentum for name, momentum in kinematics.vectors.items()}
+        return code(form_diagram.routing(dict(zip(names, momenta)) | legs, vectors, len(chords)))

@@ -1,0 +1,166 @@
+"""Writing all that a config asks for."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+
+from tapirform.atomic import Outputs
+from tapirform.engine.entries import edia_entry, topsel_entry
+from tapirform.errors import Location, TapirError
+from tapirform.grammar.dia import read_dia
+from tapirform.grammar.source import has_yaml_name
+from tapirform.model.analysis import Analysis
+from tapirform.model.config import OPTIONS, Config, Kind
+from tapirform.model.diagram import Diagram
+from tapirform.model.progress import Progress, silent
+from tapirform.model.rules import FOLDS, DiaEntry
+from tapirform.model.topology import Placement, TopselEntry
+from tapirform.pipeline.diagrams import Kept, KeptDiagrams
+from tapirform.pipeline.form_code import SINGULAR_FILE, ZERO_CODE, ZERO_FILE, FormCode, singular_code
+from tapirform.pipeline.workers import ordered_map
+from tapirform.writers.amplitude import fold_factors
+from tapirform.writers.dia import dia_head, dia_text
+from tapirform.writers.notation import BANNER
+from tapirform.writers.qlist import qlist_text
+from tapirform.writers.report import report_text
+from tapirform.writers.topology_list import topology_list_text
+from tapirform.writers.topsel import topsel_text
+
+_UNMAPPED = (("TOPOLOGY", "arb"), ("INT1", "arb"))
+_SIGNATURE = f"* {BANNER.rpartition(' ')[0]}".encode()
+
+
+def needs_families(config: Config) -> bool:
+    wanted = config.topologyfolder, config.topologyyaml, config.report, config.gallery, config.declarationsout
+    return any(wanted) or config.embed or config.takes_apart or bool(config.map_onto) or _names_topologies(config)
+
+
+def _names_topologies(config: Config) -> bool:
+    """exp maps the diagrams by itself, from an edia file, and needs their own lines in the folds."""
+    return bool(config.diaout) and config.merges_topologies and (not config.ediaout or bool(config.map_onto))
+
+
+def refuse_overwriting_inputs(config: Config) -> None:
+    values = {key: getattr(config, key) for key in OPTIONS if getattr(config, key)}
+    read = {path: key for key, value in values.items() if OPTIONS[key].kind is Kind.INPUTS for path in value}
+    read |= {value: key for key, value in values.items() if OPTIONS[key].kind is Kind.INPUT}
+    read |= {Path(where.file): "config" for where in config.origins.values()}
+    resolved = {path.resolve(): key for path, key in read.items()}
+    for key, value in values.items():
+        if OPTIONS[key].kind is Kind.OUTPUT and key != "ufo_outdir":
+            path = value / "topologyList.m" if key == "topologyfolder" else value
+            if path.resolve() in resolved:
+                cause = f"{key} would overwrite the input {resolved[path.resolve()]}"
+                raise TapirError(cause, "choose another name", config.where(key) or Location(str(path)))
+
+
+def rewrite_dia(source: Path, target: Path) -> list[Path]:
+    as_yaml = has_yaml_name(target)
+    with Outputs() as outputs:
+        outputs.write(target, [dia_head(as_yaml), *(dia_text(entry, as_yaml) for entry in read_dia(source))])
+    return outputs.written
+
+
+def write_outputs(analysis: Analysis, progress: Progress = silent) -> tuple[list[Path], list[str]]:
+    """The files written, and notices. Either all of them appear, or none."""
+    refuse_overwriting_inputs(analysis.config)
+    with Outputs() as outputs:
+        writer = _Writer(analysis, outputs, progress)
+        writer.write()
+    return outputs.written, writer.notices
+
+
+class _Writer:
+    def __init__(self, analysis: Analysis, outputs: Outputs, progress: Progress) -> None:
+        self.analysis, self.config, self.outputs, self.progress = analysis, analysis.config, outputs, progress
+        self.notices: list[str] = []
+
+    @cached_property
+    def kept(self) -> KeptDiagrams:
+        return KeptDiagrams(self.analysis)
+
+    @cached_property
+    def form(self) -> FormCode:
+        return FormCode(self.analysis)
+
+    def write(self) -> None:
+        config, write = self.config, self.outputs.write
+        if config.diaout:
+            write(config.diaout, self._dia(has_yaml_name(config.diaout)))
+        if config.ediaout:
+            write(config.ediaout, topsel_text(self._edia_entries(), has_yaml_name(config.ediaout)))
+        if config.qlistout:
+            write(config.qlistout, qlist_text((diagram for diagram, _ in self.kept), has_yaml_name(config.qlistout)))
+        if config.topselout:
+            write(config.topselout, topsel_text(self._topsel_entries(), has_yaml_name(config.topselout)))
+        if config.topologyfolder:
+            self._topology_folder(config.topologyfolder)
+        if config.declarationsout:
+            inputs = self.kept.inputs if self.analysis.topologies else None
+            write(config.declarationsout, f"* {BANNER}\n{self.form.declarations(inputs)}")
+        if config.report:
+            write(config.report, report_text(self.analysis))
+
+    def _dia(self, as_yaml: bool) -> Iterator[str]:
+        book, form = self.kept.rule_book, self.form if _names_topologies(self.config) else None
+        self.notices += self.kept.notices
+        if self.config.merges_topologies and not form:
+            self.notices.append("with an edia file the folds keep their own momenta and the topology arb, for exp")
+        closed = tuple(k < 2 or any(rule.folds[k] for rule in book.rules) for k in range(len(FOLDS)))
+
+        def entry(diagram: Diagram, placement: Placement) -> DiaEntry:
+            folds = fold_factors(book.amplitude(diagram))
+            if form is None:
+                return DiaEntry(diagram.name, tuple(folds), closed, _UNMAPPED)
+            renaming, file = form.renaming(diagram, placement), form.file_of(placement)
+            name = self.analysis.targets[file].name if file in self.analysis.targets else file
+            # The other folds may hold momenta too, but the marker of a crossing must come only once.
+            others = [factor for factor in renaming if factor.startswith("replace_")]
+            renamed = [(*folds[0], *renaming)]
+            renamed += [(*fold, *others) if book.has_momenta[k] else fold for k, fold in enumerate(folds[1:], 1)]
+            defines = ("TOPOLOGY", name), ("INT1", name), ("TAPIRFAMILY", file)
+            return DiaEntry(diagram.name, tuple(renamed), closed, defines)
+
+        def batch(kept: Kept) -> str:
+            return "".join([dia_text(entry(*pair), as_yaml) for pair in kept])
+
+        yield dia_head(as_yaml)
+        yield from self.progress(self.kept.batches(batch, self.config.jobs), "blocks of folds")
+
+    def _edia_entries(self) -> Iterator[TopselEntry]:
+        config, particles = self.config, self.kept.inputs.particles
+        for diagram, _ in self.progress(self.kept, "edia entries"):
+            masses = [particles.mass(line.particle, line.antiparticle) for line in diagram.lines]
+            yield edia_entry(diagram, masses, self.analysis.kinematics, config.scales, config.expand_naive)
+
+    def _topsel_entries(self) -> Iterable[TopselEntry]:
+        analysis = self.analysis
+        topologies = [topology for topology, _ in analysis.graphs.values()] if analysis.sources else analysis.topologies
+        return dict.fromkeys(
+            analysis.targets.get(topology.name) or topsel_entry(topology, analysis.masses, analysis.kinematics)
+            for topology in topologies
+        )
+
+    def _topology_folder(self, folder: Path) -> None:
+        analysis, form = self.analysis, self.form
+        if analysis.topologies:
+            names = [family.name for family in analysis.families]
+            texts = ordered_map(lambda i: form.family(analysis.families[i]), range(len(names)), self.config.jobs)
+        else:
+            names, texts = [source.own.name for source in analysis.sources], map(form.typed, analysis.sources)
+        for name, text in zip(self.progress(names, "FORM files"), texts):
+            self.outputs.write(folder / name, f"* {BANNER}\n{text}")
+        needed = {form.file_of(placement) for placement in analysis.placements}
+        for name, text in ((ZERO_FILE, ZERO_CODE), (SINGULAR_FILE, singular_code("this diagram"))):
+            if name in needed:
+                self.outputs.write(folder / name, f"* {BANNER}\n{text}")
+        self.outputs.write(folder / "topologyList.m", topology_list_text(analysis.final_families))
+        # A file of an earlier run would define a family of that name differently.
+        for path in folder.iterdir():
+            if path.is_file() and path.name.isalnum() and _is_ours(path):
+                self.outputs.remove(path)
+
+
+def _is_ours(path: Path) -> bool:
+    with open(path, "rb") as file:
+        return file.read(len(_SIGNATURE)) == _SIGNATURE

@@ -1,0 +1,57 @@
+"""An ordered map over forked worker processes, so that the outcome cannot depend on their number."""
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from typing import Any, TypeVar
+
+from tapirform.errors import CheckFailed
+
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+_work: list[Callable[[Any], Any]] = []  # a worker inherits its function by the fork, with all that it refers to
+
+
+def _start(work: Callable[[Any], Any], parent: int) -> None:
+    def follow_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=follow_parent, daemon=True).start()
+    _work[:] = [work]
+
+
+def _run(task: object) -> Any:
+    return _work[0](task)
+
+
+def ordered_map(work: Callable[[_Task], _Result], tasks: Iterable[_Task], jobs: int) -> Iterator[_Result]:
+    """Each worker sees its tasks in their order. Only a few are read ahead."""
+    stream = iter(tasks)
+    first = list(islice(stream, 2 if jobs > 1 else 0))
+    if len(first) < 2:
+        yield from map(work, chain(first, stream))
+        return
+    import multiprocessing
+    from concurrent.futures import Future, ProcessPoolExecutor
+    from concurrent.futures.process import BrokenProcessPool
+
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _start, (work, os.getpid()))
+    waiting: deque[Future[_Result]] = deque()
+    try:
+        for task in chain(first, stream):
+            waiting.append(pool.submit(_run, task))
+            if len(waiting) > 3 * jobs:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    except BrokenProcessPool:
+        raise CheckFailed("a worker process was killed, perhaps for lack of memory", "use a smaller -j") from None
+    finally:
+        pool.shutdown(wait=not waiting, cancel_futures=True)

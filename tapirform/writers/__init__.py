@@ -1,0 +1,1 @@
+"""One module per output format. Records go in, text comes out."""

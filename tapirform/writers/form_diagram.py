@@ -1,0 +1,54 @@
+"""The FORM code that belongs to one diagram: from its own lines to those of its family."""
+
+from collections.abc import Mapping, Sequence
+
+from tapirform.model.kinematics import Momentum
+from tapirform.model.program import Seat
+from tapirform.writers.form_family import CROSSING, propagator_symbol
+from tapirform.writers.form_terms import declare, refuse
+from tapirform.writers.notation import momentum_text
+
+
+def renaming(seat: Seat, names: Sequence[str], externals: Sequence[str], masses: Mapping[str, int]) -> list[str]:
+    """The factors that rename the lines, all at once and in function arguments too."""
+    pairs = [(f"p{number}", names[slot] if sign > 0 else f"-{names[slot]}") for number, slot, sign, _ in seat.lines]
+    for number, momentum in seat.removed:
+        # Lines that share a slot are added up, since FORM wants a sum in its normal form here.
+        total = dict.fromkeys((*(names[line[1]] for line in seat.lines), *externals), 0)
+        vectors = [(names[slot], sign) for _, slot, sign, _ in seat.lines] + [(name, 1) for name in externals]
+        for (name, sign), value in zip(vectors, momentum):
+            total[name] += sign * value
+        pairs.append((f"p{number}", momentum_text(tuple(total.values()), tuple(total))))
+    pairs += [
+        (propagator_symbol(f"p{number}", masses[mass]), propagator_symbol(names[slot], masses[mass]))
+        for number, slot, _, mass in seat.lines
+        if mass
+    ]
+    arguments = ",".join(f"{old},{new}" for old, new in pairs if old != new)
+    return [f"replace_({arguments})"] * bool(arguments) + [f"{CROSSING}({seat.crossing})"] * bool(seat.crossing)
+
+
+def checks(
+    name: str, lines: Mapping[int, str], removed: Sequence[int], highest: int, masses: Mapping[str, int]
+) -> list[str]:
+    """Renaming would hide what does not belong to the diagram. `lines` gives each line's mass."""
+    vectors = [f"p{number}" for number in range(1, highest + 1)]
+    symbols = {
+        (n, mass): propagator_symbol(vector, j) for n, vector in enumerate(vectors, 1) for mass, j in masses.items()
+    }
+    foreign = [vector for number, vector in enumerate(vectors, 1) if number not in lines]
+    foreign += [symbol for (number, mass), symbol in symbols.items() if lines.get(number) != mass]
+    code = declare("Vector", vectors) + declare("Symbol", symbols.values()) + declare("CFunction", [CROSSING])
+    if foreign:
+        code += refuse(f"occurs({','.join(foreign)})", f"the term above has a line or a mass that {name} does not have")
+    if removed:
+        condition = " || ".join(f"(count(p{number}.p{number},1) < 0)" for number in removed)
+        code += refuse(condition, f"the term above has a propagator for a line of {name} that is a removed particle")
+    return code
+
+
+def routing(momenta: Mapping[str, Momentum], vectors: tuple[str, ...], loops: int) -> list[str]:
+    """Denominators keep their names: `id` leaves s<i>m<j> and negative powers alone."""
+    steps = [f"id {name} = {momentum_text(value, vectors)};" for name, value in momenta.items() if name not in vectors]
+    code = [*steps, "Argument;", *steps, "EndArgument;"] if steps else []
+    return [*code, f'#redefine TAPIRLOOPMOMENTA "{",".join(vectors[:loops])}"']

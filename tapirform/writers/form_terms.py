@@ -1,0 +1,109 @@
+"""The pieces of FORM text that all our FORM code is made of.
+
+While a term is being mapped it carries tapirF, tapirS<i> is 1 over entry i, and tapirx<a>x<b> is a scalar product.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from tapirform.model.family import Family, ZeroSectors
+from tapirform.model.polynomial import Poly, Rational, sum_text
+from tapirform.model.program import Combination, Transfer
+
+MARK = "tapirF"
+PREAMBLE = [".sort", "AutoDeclare Symbol tapirF, tapirS, tapirx, tapirw;"]
+_SETS = {"?": "?int_", "+": "?pos_", "-": "?neg0_", "<": "?neg_"}
+
+
+def code(lines: Iterable[str]) -> str:
+    return "".join(line + "\n" for line in lines)
+
+
+def declare(kind: str, names: Iterable[str]) -> list[str]:
+    listed = list(dict.fromkeys(names))
+    rows = [", ".join(listed[i : i + 12]) for i in range(0, len(listed), 12)]
+    return [f"{kind} " + ",\n  ".join(rows) + ";"] if rows else []
+
+
+def message_text(message: str) -> str:
+    """Without the signs that FORM's preprocessor or its formats act on."""
+    plain = message.translate({ord(sign): None for sign in "`'\"\\"} | str.maketrans("{}%;\n", "()#, "))
+    return plain.replace("...", "..").encode("ascii", "replace").decode()
+
+
+def halt(message: str) -> list[str]:
+    """Stop FORM as soon as it reads this."""
+    return [f"#message tapirform: error: {message_text(message)}", "#terminate 1"]
+
+
+def refuse(condition: str, message: str) -> list[str]:
+    """Stop FORM at a term that meets the condition."""
+    return [f"if ({condition});", '  Print "%t";', f'  exit "tapirform: error: {message_text(message)}";', "endif;"]
+
+
+def indented(lines: Iterable[str]) -> list[str]:
+    return [f"  {line}" for line in lines]
+
+
+def reciprocal_text(value: Poly, function: str) -> str:
+    """1 over a non-zero polynomial, with a sum in its normal form inside the function."""
+    term, rest = value.factor_out()
+    factor = str(term.reciprocal())
+    if len(rest.terms) == 1:
+        return factor
+    return f"{function}({rest})" if factor == "1" else f"{factor}*{function}({rest})"
+
+
+def combination_terms(combination: Combination) -> list[tuple[Rational, str]]:
+    entries = [(value, f"tapirS{i}^-1") for i, value in enumerate(combination.coefficients, 1)]
+    return [*entries, *combination.constant.text_terms()]
+
+
+def pattern(family: Family, powers: str) -> str:
+    arguments = ("0" if power == "0" else f"tapirw{i}{_SETS[power]}" for i, power in enumerate(powers, 1))
+    return f"{family.name}({','.join(arguments)})"
+
+
+def any_of(family: Family) -> str:
+    return f"match({family.name}(?tapirw))"
+
+
+def unfold(transfer: Transfer, mark: str = MARK) -> str:
+    """The statement that turns the source's function into the target's entries."""
+    factors = [mark]
+    for i, image in enumerate(transfer.images, 1):
+        if image is None:
+            continue
+        present = [(j, value) for j, value in enumerate(image.coefficients, 1) if value]
+        if len(present) == 1 and present[0][1] == 1 and not image.constant:
+            factors.append(f"tapirS{present[0][0]}^tapirw{i}")
+        else:
+            factors.append(f"({sum_text(combination_terms(image))})^(-tapirw{i})")
+    return f"id {pattern(transfer.source, transfer.powers)} =\n  {'*'.join(factors)};"
+
+
+def collect(family: Family, mark: str = MARK) -> str:
+    """The statement that turns a family's entries into its function."""
+    if not family.loop_momenta:
+        return f"id {mark} = 1;"
+    positions = range(1, len(family.entries) + 1)
+    powers = "*".join(f"tapirS{i}^tapirw{i}?" for i in positions)
+    return f"id {mark}*{powers} =\n  {family.name}({','.join(f'tapirw{i}' for i in positions)});"
+
+
+def drop_functions(family: Family, zero: ZeroSectors) -> list[str]:
+    def powers(sector: int, inside: str) -> str:
+        lines = "".join(inside if sector >> i & 1 else "-" for i in range(len(family.denominators)))
+        return lines + "-" * len(family.numerators)
+
+    sectors = [powers(sector, "?") for sector in zero.closed] + [powers(sector, "+") for sector in zero.single]
+    return [f"id {pattern(family, shape)} = 0;" for shape in sectors]
+
+
+def transfers_code(transfers: Sequence[Transfer], zero: dict[Family, ZeroSectors]) -> list[str]:
+    """Each term meets at most one of the transfers, so they can share a module."""
+    marks = {target: f"{MARK}{k}" for k, target in enumerate(dict.fromkeys(item.target for item in transfers), 1)}
+    lines = [unfold(item, marks[item.target]) for item in transfers] + [".sort"]
+    for target, mark in marks.items():
+        lines += [f"if (count({mark},1));", *indented([collect(target, mark), *drop_functions(target, zero[target])])]
+        lines += ["endif;"]
+    return [*lines, ".sort"]

@@ -1,0 +1,48 @@
+"""Momenta and denominators as the topology list and the report write them: a scalar product is a plain product."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from tapirform import __version__
+from tapirform.model.family import Denominator, Family, product_pairs
+from tapirform.model.kinematics import Momentum
+from tapirform.model.polynomial import Poly, sum_text
+
+BANNER = f"Written by tapirform {__version__}"
+
+
+@lru_cache(maxsize=1 << 16)
+def momentum_text(momentum: Momentum, vectors: tuple[str, ...]) -> str:
+    return sum_text(zip(momentum, vectors))
+
+
+def _plain_product(name: str) -> str:
+    left, dot, right = name.partition(".")
+    return name if not dot else f"{left}^2" if left == right else f"{left}*{right}"
+
+
+def poly_text(poly: Poly) -> str:
+    return sum_text(poly.text_terms(_plain_product))
+
+
+def entry_text(family: Family, entry: Denominator) -> str:
+    """In the user's metric."""
+    metric, vectors = family.kinematics.metric, family.vectors
+    if entry.square:
+        momentum = momentum_text(entry.square.momentum, vectors)
+        square = f"{momentum}^2" if momentum.isalnum() else f"({momentum})^2"
+        return sum_text([*entry.square.mass2.text_terms(_plain_product), (-metric * entry.square.weight, square)])
+    pairs = product_pairs(len(family.loop_momenta), len(family.kinematics.externals))
+    products = [(metric * c, _plain_product(f"{vectors[a]}.{vectors[b]}")) for c, (a, b) in zip(entry.products, pairs)]
+    return sum_text([*entry.constant.text_terms(_plain_product), *products])
+
+
+def entry_texts(family: Family, entries: Sequence[Denominator]) -> list[str]:
+    return [entry_text(family, entry) for entry in entries]
+
+
+def yaml_text(document: object) -> str:
+    import yaml
+
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    return str(yaml.dump(document, Dumper=dumper, sort_keys=False, default_flow_style=None, width=120))

@@ -1,0 +1,148 @@
+"""The JSON report. Each row stands on a line of its own, so a long report can be read as a stream."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+
+from tapirform.model.analysis import Analysis, Source
+from tapirform.model.family import Decomposition, Family, FamilyMap, members
+from tapirform.model.kinematics import Momentum
+from tapirform.model.topology import Placement, Topology
+from tapirform.writers.notation import entry_texts, momentum_text, poly_text
+
+FORMAT = 1
+
+
+def report_text(analysis: Analysis) -> Iterator[str]:
+    kinematics = analysis.kinematics
+    externals = kinematics.externals
+    products = {
+        f"{left}*{right}": poly_text(kinematics.gram[a][b] * kinematics.metric)
+        for a, left in enumerate(externals)
+        for b, right in enumerate(externals[a:], a)
+    }
+    head = {"format": FORMAT, "external_momenta": externals, "scalar_products": products}
+    head |= {"euclidean": kinematics.metric < 0, "notes": list(analysis.notes)}
+    tables: dict[str, Iterable[str]] = {
+        "families": (json.dumps(_family(family)) for family in analysis.families),
+        "basic_families": (json.dumps(_family(family)) for family in analysis.basic_families),
+        "partial_fractions": (json.dumps(_decomposition(*item)) for item in analysis.decompositions.items()),
+        "sector_maps": (
+            json.dumps({"from": item.family.name, "sector": _counted(item.sector), **_map(item.family, item.map)})
+            for item in analysis.sector_maps
+        ),
+        "diagrams": _diagram_rows(analysis) if analysis.topologies else map(_typed_row, analysis.sources),
+    }
+    yield json.dumps(head)[:-1]
+    for key, rows in tables.items():
+        yield f',\n"{key}": ['
+        for i, row in enumerate(rows):
+            yield f",\n{row}" if i else f"\n{row}"
+        yield "\n]"
+    yield "}\n"
+
+
+def _counted(mask: int) -> list[int]:
+    return [i + 1 for i in members(mask)]
+
+
+def _family(family: Family) -> dict[str, object]:
+    return {
+        "name": family.name,
+        "loop_momenta": family.loop_momenta,
+        "denominators": entry_texts(family, family.denominators),
+        "numerators": entry_texts(family, family.numerators),
+        "cuts": [_counted(cut) for cut in family.cuts],
+    }
+
+
+def _externals(change: FamilyMap | None) -> dict[str, str]:
+    if change is None:
+        return {}
+    names = change.family.kinematics.externals
+    return dict(zip(names, (momentum_text(row, names) for row in change.crossing) if change.crossing else names))
+
+
+def _map(source: Family, change: FamilyMap) -> dict[str, object]:
+    momenta = {name: momentum_text(row, change.family.vectors) for name, row in zip(source.loop_momenta, change.loops)}
+    lines = [line + 1 for line in change.lines]
+    return {"family": change.family.name, "lines": lines, "momenta": momenta, "externals": _externals(change)}
+
+
+def _decomposition(name: str, found: Decomposition) -> dict[str, object]:
+    return {
+        "family": name,
+        "relations": [
+            {"coefficients": [str(value) for value in relation.coefficients], "constant": poly_text(relation.constant)}
+            for relation in found.relations
+        ],
+        "rules": [
+            {
+                "relation": found.relations.index(step.relation) + 1,
+                "present": _counted(step.present),
+                "solved": None if step.solved is None else step.solved + 1,
+                "numerator": step.numerator,
+            }
+            for step in found.rewrites
+        ],
+        "pieces": [{"denominators": _counted(piece.subset), **_map(piece.source, piece.map)} for piece in found.pieces],
+    }
+
+
+def _typed_row(source: Source) -> str:
+    row = {"name": source.own.name, "nickel": None, "family": None, "scaleless": source.scaleless}
+    row |= {"momenta": {}, "externals": {}}
+    if source.map:
+        row |= _map(source.own, source.map) | {"lines": [source.map.lines[line] + 1 for line in source.lines]}
+    return json.dumps(row)
+
+
+def _diagram_rows(analysis: Analysis) -> Iterator[str]:
+    """Names and momenta need no escapes in JSON, and joining them by hand is several times quicker."""
+
+    @cache
+    def shared(index: int) -> tuple[str, list[str], str]:
+        topology, source = analysis.topologies[index], analysis.sources[index]
+        family = f'"{source.map.family.name}"' if source.map else "null"
+        before = f'"nickel": "{topology.nickel}", "topology": "{topology.name}", "family": {family}, '
+        before += f'"scaleless": {"true" if source.scaleless else "false"}'
+        return before, _signed_momenta(topology, source), json.dumps(_externals(source.map))
+
+    keys = [f'"p{number}": ' for number in range(256)]
+    for placement in analysis.placements:
+        before, texts, externals = shared(placement.topology)
+        momenta = [
+            keys[number] + texts[code] for number, code in zip(placement.numbers, placement.edges) if texts[code]
+        ]
+        if placement.bridges:
+            momenta += _bridge_momenta(placement, analysis.sources[placement.topology].map)
+        cuts = f', "cuts": {json.dumps(_cuts(placement.cuts, placement.numbers))}' if placement.cuts else ', "cuts": []'
+        yield f'{{"name": "{placement.name}", {before}, "momenta": {{{", ".join(momenta)}}}, "externals": {externals}{cuts}}}'
+
+
+def _signed_momenta(topology: Topology, source: Source) -> list[str]:
+    """By the codes of `Placement.edges`; empty for removed lines."""
+    texts = [""] * (2 * len(topology.graph.edges) + 2)
+    if source.map:
+        vectors = source.map.family.vectors
+        for i, (edge, image) in enumerate(zip(topology.graph.edges, source.images), 1):
+            if not edge.propagator.absent:
+                texts[2 * i : 2 * i + 2] = _both_signs(image, vectors)
+    return texts
+
+
+@cache
+def _both_signs(momentum: Momentum, vectors: tuple[str, ...]) -> list[str]:
+    return [f'"{momentum_text(tuple(sign * value for value in momentum), vectors)}"' for sign in (1, -1)]
+
+
+def _bridge_momenta(placement: Placement, change: FamilyMap | None) -> list[str]:
+    return [
+        f'"p{bridge.number}": "{momentum_text(change.crossed(bridge.momentum), change.family.kinematics.externals)}"'
+        for bridge in placement.bridges
+        if change and not bridge.propagator.absent
+    ]
+
+
+def _cuts(cuts: Sequence[int], numbers: bytes) -> list[list[str]]:
+    return [[f"p{numbers[i]}" for i in members(cut)] for cut in cuts]
