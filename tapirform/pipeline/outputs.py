@@ -22,6 +22,7 @@ from tapirform.writers.amplitude import fold_factors
 from tapirform.writers.dia import dia_head, dia_text
 from tapirform.writers.notation import BANNER
 from tapirform.writers.qlist import qlist_text
+from tapirform.writers.reducers.family_yaml import topology_yaml_notices, topology_yaml_text
 from tapirform.writers.report import report_text
 from tapirform.writers.topology_list import topology_list_text
 from tapirform.writers.topsel import topsel_text
@@ -95,6 +96,9 @@ class _Writer:
             write(config.topselout, topsel_text(self._topsel_entries(), has_yaml_name(config.topselout)))
         if config.topologyfolder:
             self._topology_folder(config.topologyfolder)
+        if config.topologyyaml:
+            write(config.topologyyaml, topology_yaml_text(self.analysis.final_families))
+            self.notices += topology_yaml_notices(self.analysis.final_families)
         if config.declarationsout:
             inputs = self.kept.inputs if self.analysis.topologies else None
             write(config.declarationsout, f"* {BANNER}\n{self.form.declarations(inputs)}")

@@ -1,0 +1,163 @@
+"""From an analysis and lists of integrals to a folder for a reducer."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from tapirform.atomic import Outputs
+from tapirform.engine.apart import relations, support
+from tapirform.engine.linear import Vector, solve, unit
+from tapirform.errors import Location, TapirError, nearest, quoted
+from tapirform.grammar.integral_list import Integral, read_integrals
+from tapirform.model.analysis import Analysis
+from tapirform.model.config import OPTIONS, Kind
+from tapirform.model.family import Family, members
+from tapirform.model.polynomial import Poly, Rational, natural_order
+from tapirform.writers.declarations import function_names, symbols_of
+from tapirform.writers.notation import BANNER
+from tapirform.writers.reducers import TARGETS
+from tapirform.writers.reducers.conversion import FILE, LISTED, conversion_text
+from tapirform.writers.reducers.handover import hand_over
+from tapirform.writers.reducers.target import Powers, Target
+
+_SIGNATURE = f"* {BANNER.rpartition(' ')[0]}"
+_OUR_FILE = re.compile(r"(loops[0-9]+/)?(config/)?[a-z0-9]+\.[a-z]+")
+
+
+class Export(NamedTuple):
+    families: int
+    integrals: int
+    written: list[Path]
+    notices: list[str]
+
+
+def export(analysis: Analysis, target_name: str, folder: Path, lists: Sequence[Path] = ()) -> Export:
+    """Without lists, each family gets the integral that has every denominator once."""
+    if target_name not in TARGETS:
+        raise TapirError(f"{quoted(target_name)} is not a target", f"use one of {', '.join(TARGETS)}")
+    target: Target = import_module(f"tapirform.writers.reducers.{target_name}").TARGET
+    families = analysis.final_families
+    if not families:
+        raise TapirError("there is no family to export", "check that the filters keep a loop diagram with a scale")
+    integrals = _listed(analysis, lists) if lists else {family.name: {_corner(family)} for family in families}
+    for family in families:
+        _refuse_dependent(family)
+    dimensions, homogeneous = mass_dimensions(_constants(families), analysis.masses)
+    handover = hand_over(target, families, dimensions, integrals, _names_in_form(analysis))
+    if not handover.wanted:
+        cause = "every listed integral lacks a line of each cut" if integrals else "the lists hold no integral"
+        raise TapirError(cause, "call tapirintegrals after tapirmap, on active expressions", Location(str(lists[0])))
+    files = dict(target.files(handover))
+    files[FILE] = conversion_text(target, handover, list(files))
+    notices = list(_notices(target, families, homogeneous))
+    earlier = _earlier_files(folder)
+    _refuse_overwriting(analysis, lists, [folder / name for name in (*files, *earlier)])
+    if any(not _holds(folder / name, files.get(name)) for name in earlier):
+        notices.append(f"{folder} held a different export; delete what the target made from it before the next run")
+    with Outputs() as outputs:
+        for name, text in files.items():
+            outputs.write(folder / name, text)
+        for name in earlier:
+            outputs.remove(folder / name)
+    count = sum(len(item.integrals) for item in handover.wanted)
+    return Export(len(handover.wanted), count, outputs.written, notices)
+
+
+def _corner(family: Family) -> Powers:
+    return (1,) * len(family.denominators) + (0,) * len(family.numerators)
+
+
+def _refuse_dependent(family: Family) -> None:
+    for relation in relations(family):
+        lines = ",".join(str(i + 1) for i in members(support(relation)))
+        cure = "use -pm, and `partial_fraction_minimize` in the config that FORM reads"
+        raise TapirError(f"the denominators {lines} of {family.name} are linearly dependent", cure)
+
+
+def _listed(analysis: Analysis, lists: Sequence[Path]) -> dict[str, set[Powers]]:
+    families = {family.name: family for family in analysis.final_families}
+    found: dict[str, set[Powers]] = {}
+    for integral in (integral for path in lists for integral in read_integrals(path)):
+        _check_integral(integral, families)
+        found.setdefault(integral.family, set()).add(integral.powers)
+    return found
+
+
+def _check_integral(integral: Integral, families: Mapping[str, Family]) -> None:
+    name, powers, where = integral
+    cure = "export with the config and the flags that FORM had, and list the integrals after tapirmap"
+    if name not in families:
+        cause = f"{quoted(name)} is not a final family of this run (the nearest is {nearest(name, list(families))})"
+        raise TapirError(cause, cure, where)
+    family = families[name]
+    if len(powers) != len(family.entries):
+        raise TapirError(f"{name} takes {len(family.entries)} powers, not {len(powers)}", cure, where)
+    for position in range(len(family.denominators), len(powers)):
+        if powers[position] > 0:
+            raise TapirError(f"entry {position + 1} of {name} is a numerator, but has a positive power", cure, where)
+
+
+def _constants(families: Sequence[Family]) -> set[Poly]:
+    values = {value for row in families[0].kinematics.gram for value in row}
+    entries = {entry for family in families for entry in family.entries}
+    return values | {entry.square.mass2 if entry.square else entry.constant for entry in entries}
+
+
+def mass_dimensions(values: Iterable[Poly], masses: Iterable[str]) -> tuple[dict[str, int], bool]:
+    """Whole dimensions of the symbols that give each term of each value the dimension 2, and whether all terms agree.
+
+    Where they cannot, the simplest terms decide. Where there is a choice, the later symbols are pure numbers.
+    """
+    monomials = sorted({monomial for value in values for monomial in value.terms}, key=lambda m: (len(m), m))
+    names = sorted({name for monomial in monomials for name, _ in monomial}, key=lambda n: (natural_order(n), n))
+    wishes: list[tuple[Vector, Rational]] = [(unit(len(names), names.index(m)), 1) for m in masses if m in names]
+    wishes += [(tuple(dict(monomial).get(name, 0) for name in names), 2) for monomial in monomials]
+    kept: list[tuple[Vector, Rational]] = []
+    dimensions: Vector = (0,) * len(names)
+    for wish in wishes:
+        solution = solve([*kept, wish], len(names))
+        if solution and all(value.denominator == 1 for value in solution[0]):
+            kept.append(wish)
+            dimensions = solution[0]
+    return dict(zip(names, map(int, dimensions))), len(kept) == len(wishes)
+
+
+def _names_in_form(analysis: Analysis) -> list[str]:
+    config = analysis.config
+    names = [*symbols_of(analysis), *function_names(analysis), *analysis.kinematics.vectors]
+    return [*names, *config.closed_fermion_loop.values(), config.denominator_function]
+
+
+def _notices(target: Target, families: Sequence[Family], homogeneous: bool) -> Iterator[str]:
+    if target.has_mass_dimensions and not homogeneous:
+        yield "no mass dimensions fit all masses and scalar products, so do not add symbol_to_replace_by_one"
+    if not target.takes_cuts and any(family.cuts for family in families):
+        yield f"{target.title} has no cut lines: it gets the uncut integrals"
+    if target.takes_cuts and (split := sum(len(set(family.cuts)) > 1 for family in families)):
+        yield f"families with several cuts ({split} here) are exported once per cut; {FILE} sums over the cuts"
+
+
+def _refuse_overwriting(analysis: Analysis, lists: Sequence[Path], paths: Sequence[Path]) -> None:
+    config = analysis.config
+    inputs = [getattr(config, key) for key, option in OPTIONS.items() if option.kind is Kind.INPUT]
+    inputs += [*lists, *(Path(where.file) for where in config.origins.values())]
+    resolved = {path.resolve() for path in inputs if path}
+    for path in paths:
+        if path.resolve() in resolved:
+            raise TapirError("the export would overwrite this input", "choose another folder", Location(str(path)))
+
+
+def _earlier_files(folder: Path) -> list[str]:
+    """The files of the last export into this folder. Left there, they would define a family differently."""
+    path = folder / FILE
+    lines = path.read_text(errors="replace").splitlines() if path.is_file() else []
+    if not lines or not lines[0].startswith(_SIGNATURE):
+        return []
+    names = (line.removeprefix(LISTED) for line in lines if line.startswith(LISTED))
+    return [name for name in names if _OUR_FILE.fullmatch(name) and (folder / name).is_file()]
+
+
+def _holds(path: Path, text: str | None) -> bool:
+    return text is not None and path.read_bytes() == text.encode()

@@ -1,0 +1,116 @@
+"""Our families in a target's names and normalisation."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from math import lcm
+
+from tapirform.errors import TapirError
+from tapirform.model.family import Denominator, Family, Square, product_pairs
+from tapirform.model.kinematics import Kinematics
+from tapirform.model.polynomial import Poly, Rational, ratio
+from tapirform.writers.reducers.target import Exported, Handover, Powers, Target, sector_of
+
+# The vectors, indices, propagators and colour functions of the diagrams. FORM must hold new symbols beside them.
+_DIAGRAM_NAMES = re.compile(r"(p|q|i|j|mu|nu)[0-9]+|s[0-9]+m[0-9]+|a|b")
+
+
+def hand_over(
+    target: Target,
+    families: Sequence[Family],
+    dimensions: Mapping[str, int],
+    integrals: Mapping[str, Iterable[Powers]],
+    in_use: Iterable[str],
+) -> Handover:
+    """`dimensions` has every symbol. `in_use` are our other names in FORM, which nothing new may take."""
+    ours = families[0].kinematics
+    if target.dimension in dimensions:
+        cause = f"{target.dimension} is a mass or an invariant here, but {target.title} uses it for the dimension"
+        raise TapirError(cause, "rename it")
+    momenta = [*ours.externals, *(name for family in families for name in family.loop_momenta)]
+    taken = {*in_use, *dimensions, *momenta, *(family.name for family in families), target.dimension}
+    symbols = _names(dimensions, target, taken, avoid=set())
+    vectors = _names(momenta, target, taken, avoid={*symbols.values(), target.dimension})
+    gram = tuple(tuple(_renamed(value, symbols) for value in row) for row in ours.gram)
+    kinematics = Kinematics(tuple(vectors[name] for name in ours.externals), gram)
+    # Kira orders families by name, so the numbers are padded.
+    prefix, width = _prefix(taken), max(2, len(str(len(families))))
+    exported: list[Exported] = []
+    for number, source in enumerate(families, 1):
+        scales = _scales(source, target)
+        entries = tuple(_converted(entry, scale, symbols) for entry, scale in zip(source.entries, scales))
+        factors = tuple(-scale if target.flipped else scale for scale in scales)
+        loops, lines = tuple(vectors[name] for name in source.loop_momenta), len(source.denominators)
+        cuts = sorted(set(source.cuts)) if target.takes_cuts and source.cuts else [0]
+        listed = sorted(integrals.get(source.name, ()))
+        for k, cut in enumerate(cuts, 1):
+            name, function = f"{prefix}{number:0{width}}", source.name
+            if len(cuts) > 1:
+                name, function = f"{name}c{k:0{len(str(len(cuts)))}}", _unused(f"{function}cut{k}", taken)
+            family = Family(name, kinematics, loops, entries[:lines], entries[lines:])
+            whole = tuple(powers for powers in listed if not cut & ~sector_of(powers))
+            exported.append(Exported(family, len(exported) + 1, source, function, cut, factors, whole))
+    return Handover(kinematics, exported, symbols, {symbols[name]: value for name, value in dimensions.items()})
+
+
+def _names(ours: Iterable[str], target: Target, taken: set[str], avoid: set[str]) -> dict[str, str]:
+    """Lower case suits Fermat and keeps clear of Mathematica's own names. A name that is fit already stays."""
+    names = {}
+    for name in dict.fromkeys(ours):
+        new = name.lower().replace(".", "")
+        if new != name or new in avoid or target.is_reserved(new):
+            while new in taken or target.is_reserved(new) or _DIAGRAM_NAMES.fullmatch(new):
+                new = f"x{new}"
+        taken.add(new)
+        names[name] = new
+    return names
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "x"
+    taken.add(name)
+    return name
+
+
+def _prefix(taken: set[str]) -> str:
+    """The target's functions differ from ours by a sign, so the two must never share a name."""
+    prefix = "fam"
+    while any(re.fullmatch(rf"{prefix}[0-9]+(c[0-9]+)?", name) for name in taken):
+        prefix += "x"
+    return prefix
+
+
+def _renamed(value: Poly, symbols: Mapping[str, str]) -> Poly:
+    terms = value.terms.items()
+    return Poly({tuple(sorted((symbols[name], power) for name, power in monomial)): c for monomial, c in terms})
+
+
+def _converted(entry: Denominator, scale: Rational, symbols: Mapping[str, str]) -> Denominator:
+    factor, square = ratio(1, scale), entry.square
+    if square:
+        square = Square(square.momentum, _renamed(square.mass2, symbols) * factor, ratio(square.weight, scale))
+    products = tuple(ratio(value, scale) for value in entry.products)
+    return Denominator(products, _renamed(entry.constant, symbols) * factor, square)
+
+
+def _scales(family: Family, target: Target) -> list[Rational]:
+    """What each entry is divided by. For a flipped target, every square becomes mass2 - momentum^2."""
+    if not target.flipped:
+        return [1] * len(family.entries)
+    positive = {entry.square.weight > 0 for entry in family.denominators if entry.square}
+    if target.has_i0 and len(positive) > 1:
+        cause = f"{family.name} has lines both as m^2 - p^2 and as p^2 - m^2, which leaves their i0 open"
+        raise TapirError(cause, f"write them all one way for {target.title}")
+    # All denominators share one i0. Where the squares are typed as p^2 - m^2, it is +i0 for the linear ones too.
+    sign = -1 if positive == {False} else 1
+    return [
+        entry.square.weight if entry.square else ratio(sign, _stretch(family, entry) if target.has_i0 else 1)
+        for entry in family.entries
+    ]
+
+
+def _stretch(family: Family, entry: Denominator) -> int:
+    """The least factor that makes the matrix of the loop momenta whole: pySecDec silently rounds that matrix."""
+    loops = len(family.loop_momenta)
+    pairs = zip(product_pairs(loops, 0), entry.products)
+    return lcm(*(ratio(value, 1 if a == b else 2).denominator for (a, b), value in pairs))

@@ -1,0 +1,50 @@
+"""A project for Kira."""
+
+import re
+
+from tapirform.errors import TapirError
+from tapirform.writers.reducers.family_yaml import family_record, kinematics_text, projects, yaml_file
+from tapirform.writers.reducers.target import Exported, Files, Handover, Target, powers_text
+
+_ENTRIES = 31  # a sector is one of Kira's signed 32-bit numbers
+
+
+def _files(handover: Handover) -> Files:
+    for folder, items in projects(handover):
+        if (count := len(items[0].family.entries)) > _ENTRIES:
+            cause = f"{items[0].source.name} has {count} entries, and Kira takes {_ENTRIES} at most"
+            raise TapirError(cause, "use another reducer")
+        records = [family_record(item.family, item.cut, item.seeds().sector) for item in items]
+        titles = [item.title for item in items]
+        yield f"{folder}config/integralfamilies.yaml", yaml_file({"integralfamilies": records}, titles)
+        yield f"{folder}config/kinematics.yaml", kinematics_text(handover)
+        yield f"{folder}jobs.yaml", yaml_file({"jobs": _jobs(items)})
+        for item in items:
+            rows = (f"{item.name}[{powers_text(powers)}]\n" for powers in item.integrals)
+            yield f"{folder}{item.name}.integrals", "".join(rows)
+
+
+def _jobs(items: list[Exported]) -> list[object]:
+    def lists() -> list[list[str]]:
+        """Made anew each time, since a shared list would be written as a YAML alias."""
+        return [[item.name, f"{item.name}.integrals"] for item in items]
+
+    seeds = {item.name: item.seeds() for item in items}
+    reduction = {
+        "reduce": [{"topologies": [name], "sectors": [top], "r": r, "s": s} for name, (top, r, s) in seeds.items()],
+        "select_integrals": {"select_mandatory_list": lists()},
+        "run_initiate": True,
+        "run_triangular": True,
+        "run_back_substitution": True,
+    }
+    return [{"reduce_sectors": reduction}, {"kira2form": {"target": lists()}}]
+
+
+TARGET = Target(
+    title="Kira",
+    files=_files,
+    # Kira has numbered symbols of its own for the powers, and may write coefficients with num and den.
+    is_reserved=re.compile(r"[ab][0-9]+|num|den").fullmatch,
+    flipped=True,
+    has_mass_dimensions=True,
+)

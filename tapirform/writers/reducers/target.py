@@ -1,0 +1,107 @@
+"""What a target asks for, and what it is handed."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tapirform.model.family import Family, members
+from tapirform.model.kinematics import Kinematics
+from tapirform.model.polynomial import Poly, Rational
+
+Powers = tuple[int, ...]
+Files = Iterator[tuple[str, str]]  # a path inside the folder, and the text
+
+
+def sector_of(powers: Powers) -> int:
+    return sum(1 << i for i, power in enumerate(powers) if power > 0)
+
+
+def dots_and_lines(powers: Powers) -> int:
+    """The r of Kira and Reduze."""
+    return sum(power for power in powers if power > 0)
+
+
+def numerator_rank(powers: Powers) -> int:
+    """The s of Kira and Reduze."""
+    return -sum(power for power in powers if power < 0)
+
+
+def powers_text(powers: Powers) -> str:
+    return ",".join(map(str, powers))
+
+
+class Seeds(NamedTuple):
+    sector: int
+    r: int
+    s: int
+
+
+@dataclass(frozen=True)
+class Exported:
+    """One family of the target. One of ours gives one per cut, since a reducer takes a single set of cut lines."""
+
+    family: Family  # in the target's names and the metric (+,-,-,-); for a `flipped` target, minus its entries
+    number: int
+    source: Family
+    function: str  # in our FORM code: the source's name, or a new one if the source has several cuts
+    cut: int
+    factors: tuple[Rational, ...]  # our entry over the target's
+    integrals: tuple[Powers, ...]
+
+    @property
+    def name(self) -> str:
+        return self.family.name
+
+    @property
+    def title(self) -> str:
+        lines = ",".join(str(line + 1) for line in members(self.cut))
+        return f"{self.name} is {self.source.name}" + (f", cut through the lines {lines}" if self.cut else "")
+
+    def seeds(self) -> Seeds:
+        """One top sector holds all the integrals. s is never 0, which would leave false masters."""
+        sector = 0
+        for powers in self.integrals:
+            sector |= sector_of(powers)
+        sector = sector or (1 << len(self.family.denominators)) - 1
+        r = max(sector.bit_count(), *map(dots_and_lines, self.integrals))
+        return Seeds(sector, r, max(1, *map(numerator_rank, self.integrals)))
+
+
+@dataclass(frozen=True)
+class Handover:
+    kinematics: Kinematics  # in the target's names
+    families: Sequence[Exported]
+    symbols: Mapping[str, str]  # the target's name of each of our masses, invariants and open scalar products
+    dimensions: Mapping[str, int]  # the mass dimensions, by the target's names
+
+    @property
+    def wanted(self) -> list[Exported]:
+        """The families that have integrals. The others keep their numbers, but get no files."""
+        return [item for item in self.families if item.integrals]
+
+    def products(self) -> Iterator[tuple[str, str, Poly]]:
+        externals = self.kinematics.externals
+        for a, left in enumerate(externals):
+            for b, right in enumerate(externals[a:], a):
+                yield left, right, self.kinematics.gram[a][b]
+
+
+def _plain_function(item: Exported, powers: Sequence[str]) -> str:
+    return f"{item.name}({','.join(powers)})"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    title: str
+    files: Callable[[Handover], Files]
+    is_reserved: Callable[[str], object]  # asked of names in lower case
+    flipped: bool  # its lines are p^2 - m^2
+    dimension: str = "d"
+    takes_cuts: bool = True
+    has_i0: bool = False  # its entries carry +i0, so the sign of each is more than a factor
+    has_mass_dimensions: bool = False
+    # Its integral in FORM. With a `head`, all families share that function; without, each is a function itself.
+    head: str = ""
+    form_integral: Callable[[Exported, Sequence[str]], str] = _plain_function
+    form_pattern: Callable[[Exported, Sequence[str]], str] | None = None  # if some arguments follow from the others
+    form_symbols: tuple[str, ...] = ()
