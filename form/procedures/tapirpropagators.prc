@@ -1,0 +1,46 @@
+#procedure tapirpropagators
+* Writes out the propagators of a converted model, with the denominators that tapirmap reads:
+* 1/p<i>.p<i>, and s<i>m<j> = 1/(Mj^2 - p<i>.p<i>). Needs tapirinit. Ends the module.
+if (match(ufoDgauge(?tapira,tapirufox?!{0,},tapirufoy?)))
+  exit "tapirpropagators: the config gives a mass to a massless vector of the model";
+if (match(Dtran(?tapira,0)))
+  exit "tapirpropagators: a massive vector has no mass in the config; copy its line from UFO.conf";
+
+id ufoDscalar(tapirufop?,tapirufox?) = i_*tapirufoden(tapirufop,tapirufox);
+id ufoDfermion(tapirufoi?,tapirufoj?,tapirufop?,tapirufox?) = i_*tapirufoden(tapirufop,tapirufox)
+  *(ufoGamma(tapirufoi,tapirufoj,tapirufop) + tapirufox*ufoGamma(tapirufoi,tapirufoj));
+id ufoDgauge(tapirufoi?,tapirufoj?,tapirufop?,0,tapirufox?) = -i_*tapirufoden(tapirufop,0)
+  *(d_(tapirufoi,tapirufoj) - (1 - tapirufox)*tapirufop(tapirufoi)*tapirufop(tapirufoj)*tapirufoden(tapirufop,0));
+id Dtran(tapirufoi?,tapirufoj?,tapirufop?,tapirufox?) = -i_*tapirufoden(tapirufop,tapirufox)
+  *tapirufoproj(tapirufoi,tapirufoj,tapirufop,tapirufox);
+id Dlong(tapirufoi?,tapirufoj?,tapirufop?,tapirufox?,tapirufoy?) = -i_*tapirufoden(tapirufop,tapirufox)
+  *tapirufop(tapirufoi)*tapirufop(tapirufoj)/tapirufoy^2;
+
+* Spin 2: de Donder gauge if massless, Fierz-Pauli if massive.
+id ufoDtensor(tapirufoi?,tapirufoj?,tapirufok?,tapirufol?,tapirufop?,tapirufox?) =
+  i_*tapirufoden(tapirufop,tapirufox)*(
+    + tapirufoproj(tapirufoi,tapirufok,tapirufop,tapirufox)*tapirufoproj(tapirufoj,tapirufol,tapirufop,tapirufox)/2
+    + tapirufoproj(tapirufoi,tapirufol,tapirufop,tapirufox)*tapirufoproj(tapirufoj,tapirufok,tapirufop,tapirufox)/2
+    - tapirufoproj(tapirufoi,tapirufoj,tapirufop,tapirufox)*tapirufoproj(tapirufok,tapirufol,tapirufop,tapirufox)
+      *tapirufog(tapirufox));
+id tapirufog(0) = ufoPow(d_(tapirufomu,tapirufomu) - 2,-1);
+id tapirufog(tapirufox?) = ufoPow(d_(tapirufomu,tapirufomu) - 1,-1);
+id tapirufoproj(tapirufoi?,tapirufoj?,tapirufop?,0) = d_(tapirufoi,tapirufoj);
+id tapirufoproj(tapirufoi?,tapirufoj?,tapirufop?,tapirufox?) =
+  d_(tapirufoi,tapirufoj) - tapirufop(tapirufoi)*tapirufop(tapirufoj)/tapirufox^2;
+
+#do tapirline = 1,`TAPIRLINES'
+  id tapirufoden(-p`tapirline',tapirufox?) = tapirufoden(p`tapirline',tapirufox);
+  id tapirufoden(p`tapirline',0) = 1/p`tapirline'.p`tapirline';
+  #define tapirscale "0"
+  #do tapirmass = {`TAPIRMASSES',}
+    #if "`tapirmass'" != ""
+      #redefine tapirscale "{`tapirscale'+1}"
+      id tapirufoden(p`tapirline',`tapirmass') = -s`tapirline'm`tapirscale';
+    #endif
+  #enddo
+#enddo
+if (count(tapirufoden,1)) exit "tapirpropagators: a momentum or mass is not that of a line; call it before changing them";
+#call tapirpowers
+.sort:tapirpropagators;
+#endprocedure

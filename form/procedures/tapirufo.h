@@ -1,0 +1,33 @@
+* The names that a converted UFO model and its procedures share. UFOdecl.inc includes this file.
+* docs/models.md gives the meaning of each. Names that start with tapirufo are scratch.
+#ifndef `TAPIRUFO'
+#define TAPIRUFO "1"
+#include- tapirform.h
+
+Symbols ufoPi;
+CFunctions ufoPow, nonfactag, a, b;
+
+* Propagators
+CFunctions ufoDscalar, ufoDfermion, ufoDgauge, Dtran, Dlong, ufoDtensor;
+
+* Dirac matrices. Being tensors, they stay linear in their momenta when those are replaced.
+CTensors ufoGamma, ufoChain, ufoTrace5;
+CFunctions ufoFlow, ufoFermi;
+Indices ufoG5=0, ufoPL=0, ufoPR=0;
+Set tapirufochiral: ufoG5, ufoPL, ufoPR;
+
+* Colour
+CFunctions ufoT, ufoTr(cyclic), ufoF(antisymmetric), ufoD(symmetric), ufoDelta8(symmetric);
+CFunctions ufoEps(antisymmetric), ufoEpsBar(antisymmetric), ufoT6, ufoK6, ufoK6Bar, ufoDelta6, ufoHalf;
+
+* The indices of the legs, and those that they have in a conjugated amplitude
+#do tapirleg = 1,16
+Indices mu`tapirleg', mu`tapirleg'c, tapirmu`tapirleg', tapirmu`tapirleg'c, i`tapirleg', i`tapirleg'c;
+#enddo
+
+Symbols tapirufox, tapirufoy, tapirufoz, tapirufou, tapirufov, tapirufow;
+Indices tapirufoi, tapirufoj, tapirufok, tapirufol, tapirufomu, tapirufonu;
+Vectors tapirufop;
+CTensors tapirufoline, tapirufoflip, tapirufopiece, tapirufotrace, tapirufolink;
+CFunctions tapirufoden, tapirufoproj, tapirufolegs, tapirufoends, tapirufoorder(antisymmetric), tapirufof, tapirufog;
+#endif

@@ -1,0 +1,47 @@
+"""`tapirform generate`: write the qlist of a process."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from tapirform.atomic import Outputs
+from tapirform.cli.arguments import tell
+from tapirform.errors import Location, TapirError
+from tapirform.grammar.config import read_config
+from tapirform.grammar.source import has_yaml_name
+from tapirform.model.diagram import Diagram
+from tapirform.ufo.generate import list_diagrams
+from tapirform.writers.qlist import qlist_text
+
+
+def main(argv: list[str]) -> int:
+    description = "Write the qlist for the config's `model`, `process`, `loops`, `select` and `coupling_order`."
+    parser = argparse.ArgumentParser(prog="tapirform generate", description=description, allow_abbrev=False)
+    parser.add_argument("-c", "--config", type=Path, metavar="CONF", required=True, help="the config, plain or YAML")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="where to write; default: the config's qlist, else the screen"
+    )
+    arguments = parser.parse_args(argv)
+    config = read_config(arguments.config)
+    if not config.process:
+        cure = "add `* tapir.process IN,IN : OUT,OUT`"
+        raise TapirError("the config has no process", cure, Location(str(arguments.config)))
+    count = 0
+
+    def counted() -> Iterator[Diagram]:
+        nonlocal count
+        for diagram in list_diagrams(config):
+            count += 1
+            yield diagram
+
+    output = arguments.output or config.qlist
+    if output is None:
+        sys.stdout.writelines(qlist_text(counted(), False))
+    else:
+        with Outputs() as outputs:
+            outputs.write(output, qlist_text(counted(), has_yaml_name(output)))
+    for notice in config.notices:
+        tell(notice)
+    tell(f"generated {count} diagram{'s' * (count != 1)}")
+    return 0

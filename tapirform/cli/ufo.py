@@ -1,0 +1,32 @@
+"""`tapirform ufo`: convert a UFO model into a qgraf model, rule files and FORM definitions."""
+
+import argparse
+from pathlib import Path
+
+from tapirform.atomic import Outputs
+from tapirform.cli.arguments import tell
+from tapirform.errors import Location, TapirError
+from tapirform.grammar.config import read_config
+from tapirform.ufo.reader import model_folder, read_model
+from tapirform.ufo.rules import convert
+from tapirform.ufo.writers import model_texts
+
+
+def main(argv: list[str]) -> int:
+    description = "Convert the UFO model in `ufo_indir`, without running it, into the folder `ufo_outdir`."
+    parser = argparse.ArgumentParser(prog="tapirform ufo", description=description, allow_abbrev=False)
+    parser.add_argument("-c", "--config", type=Path, metavar="CONF", required=True, help="the config, plain or YAML")
+    path = parser.parse_args(argv).config
+    config = read_config(path)
+    if config.ufo_indir is None or config.ufo_outdir is None:
+        key = "ufo_indir" if config.ufo_indir is None else "ufo_outdir"
+        raise TapirError(f"the config has no {key}", f"add `* tapir.{key} FOLDER`", Location(str(path)))
+    model = read_model(model_folder(config.ufo_indir))
+    texts, notices = model_texts(convert(model), config.ufo_outdir)
+    with Outputs() as outputs:
+        for name, text in texts.items():
+            outputs.write(config.ufo_outdir / name, text)
+    for notice in (*config.notices, *notices):
+        tell(notice)
+    tell(f"converted {len(model.particles)} particles and {len(model.vertices)} vertices into {config.ufo_outdir}")
+    return 0

@@ -1,0 +1,69 @@
+"""A UFO model as its files state it. Expressions are still Python text."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+from tapirform.errors import Location
+
+# UFO's codes for the spin: 2s + 1, and -1 for ghosts.
+GHOST, SCALAR, FERMION, VECTOR, TENSOR = -1, 1, 2, 3, 5
+
+
+class Particle(NamedTuple):
+    name: str
+    antiname: str
+    is_anti: bool
+    spin: int
+    colour: int
+    charge: Fraction
+    mass: str  # the name of a parameter, empty if massless
+    goldstone: bool | None  # None if the model does not say
+    own_propagator: bool
+    where: Location
+
+
+class Parameter(NamedTuple):
+    name: str
+    is_real: bool
+    value: str | None  # None for an external parameter
+    where: Location
+
+
+class Coupling(NamedTuple):
+    name: str
+    value: str
+    orders: tuple[tuple[str, int], ...]
+    where: Location
+
+
+class Function(NamedTuple):
+    arguments: tuple[str, ...]
+    expression: str
+
+
+class Term(NamedTuple):
+    colour: str
+    lorentz: str
+    coupling: Coupling
+
+
+class Vertex(NamedTuple):
+    """The particles are outgoing, as are the momenta in the terms."""
+
+    name: str
+    particles: tuple[Particle, ...]
+    terms: tuple[Term, ...]
+    where: Location
+
+
+@dataclass(frozen=True)
+class Model:
+    folder: Path
+    particles: dict[str, Particle]  # antiparticles too
+    parameters: dict[str, Parameter]
+    couplings: dict[str, Coupling]
+    functions: dict[str, Function]
+    vertices: tuple[Vertex, ...]
+    has_counterterms: bool

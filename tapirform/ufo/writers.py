@@ -1,0 +1,163 @@
+"""The files of a converted model."""
+
+import os
+import re
+import textwrap
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from tapirform import __version__
+from tapirform.errors import TapirError, quoted
+from tapirform.ufo.expressions import FUNCTIONS
+from tapirform.ufo.lagrangian import Lagrangian, lagrangian_of
+from tapirform.ufo.names import order_function
+from tapirform.ufo.rules import Conversion, Entry, own_propagator, propagator_entries, vertex_entries
+
+_WIDTH = 110
+
+
+def model_texts(conversion: Conversion, folder: Path) -> tuple[dict[str, str], list[str]]:
+    """The text of each file that goes into `folder`, by its name, and the notices for the user."""
+    lagrangian = lagrangian_of(conversion)
+    notices = _notices(conversion)
+    bodies = {
+        "UFO.lag": ("%", _lag(lagrangian)),
+        "UFO.prop": ("%", _entries(propagator_entries(conversion))),
+        "UFO.vrtx": ("%", _entries(vertex_entries(conversion))),
+        "UFO.conf": ("#", _config(conversion, folder)),
+        "UFOdecl.inc": ("*", _declarations(conversion, lagrangian)),
+        "UFOrepl.inc": ("*", _replacements(conversion, lagrangian)),
+        "UFOparam.inc": ("*", _parameters(conversion, notices)),
+    }
+    header = f"Written by tapirform {__version__} from the UFO model {_plain(conversion.model.folder.resolve().name)}"
+    return {name: "\n".join([f"{mark} {header}", *lines, ""]) for name, (mark, lines) in bodies.items()}, notices
+
+
+def _notices(conversion: Conversion) -> list[str]:
+    notices = list(conversion.fields.notices)
+    for field in conversion.fields.all():
+        if field.particle.own_propagator and not field.particle.is_anti:
+            notices.append(
+                f"{quoted(field.particle.name)} has its own propagator: define {own_propagator(field)} in FORM"
+            )
+    if conversion.model.has_counterterms:
+        notices.append("the counterterms in CT_vertices.py are left out")
+    if flows := [item.vertices[0].name for item in conversion.interactions if item.flow_symbol]:
+        notices.append(
+            f"{len(flows)} vertices, the first being {quoted(flows[0])}, have Majorana fermions, clashing arrows or "
+            "four fermions: their diagrams get the right signs from `tapirform generate` on the UFO folder only"
+        )
+    return notices
+
+
+def _plain(text: str) -> str:
+    """A model's text for a comment, with nothing that FORM's preprocessor or a reader of ours would act on."""
+    return re.sub(r"[^A-Za-z0-9_+~., -]", "?", text)
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False)
+
+
+def _entries(entries: list[Entry]) -> Iterator[str]:
+    for entry in entries:
+        yield f"% {_plain(entry.origin)}"
+        yield _wrapped(f"{{{','.join(entry.particles)}:*{entry.lorentz}")
+        yield _wrapped(f"  |*{entry.colour}||}}")
+
+
+def _lag(lagrangian: Lagrangian) -> Iterator[str]:
+    mixed = [name for name in lagrangian.couplings if any(len(item.powers(name)) > 1 for item in lagrangian.vertices)]
+    if mixed:
+        yield (
+            _wrapped(f"No powers of {', '.join(mixed)}: some vertex has several.").replace("\n", "\n%").join(["% ", ""])
+        )
+    for kind in lagrangian.kinds:
+        yield f"[{kind.name},{kind.antiname},{'-' if kind.family else '+'}]"
+    for vertex in lagrangian.vertices:
+        powers = [f"{name}='{min(vertex.powers(name))}'" for name in lagrangian.couplings if name not in mixed]
+        yield f"[{','.join(vertex.fields)}{';' if powers else ''}{','.join(powers)}]"
+
+
+def _config(conversion: Conversion, folder: Path) -> Iterator[str]:
+    yield "# Copy it, and add a qlist or a process. Write 0 for a mass that is to vanish."
+    model = os.path.relpath(conversion.model.folder.resolve(), folder.resolve())
+    if model.isprintable() and "#" not in model:
+        yield f"* tapir.model {model}"
+    yield "* tapir.propagator_file UFO.prop"
+    yield "* tapir.vertex_file UFO.vrtx"
+    for field in conversion.fields.all():
+        if field.mass and not field.particle.is_anti:
+            yield f"* tapir.mass {field.name} : {field.mass}"
+
+
+def _declared(kind: str, names: Iterable[str]) -> Iterator[str]:
+    if text := ", ".join(dict.fromkeys(names)):
+        yield _wrapped(f"{kind} {text};")
+
+
+def _declarations(conversion: Conversion, lagrangian: Lagrangian) -> Iterator[str]:
+    symbols, fields = conversion.symbols, conversion.fields.all()
+    yield "#include- tapirufo.h"
+    for name, ours in symbols.parameters.items():
+        if name != ours:
+            yield f"* The model's {_plain(name)} is {ours}."
+    yield from _declared("Symbols", [*symbols.parameters.values(), *symbols.conjugates.values()])
+    yield from _declared("Symbols", (field.gauge_parameter for field in fields if field.gauge_parameter))
+    yield from _declared("Symbols", (name for gauge in conversion.fields.gauges for name in gauge))
+    yield from _declared("Symbols", (item.flow_symbol for item in conversion.interactions if item.flow_symbol))
+    yield from _declared("Symbols", symbols.couplings.values())
+    yield from _declared("Set ufoCouplings:", symbols.couplings.values())
+    yield from _declared("CFunctions", [*FUNCTIONS.values(), *map(order_function, lagrangian.couplings)])
+    own = [field for field in fields if field.particle.own_propagator and not field.particle.is_anti]
+    yield from _declared("CFunctions", map(own_propagator, own))
+    yield "#procedure ufoconjugates"
+    for name, conjugate in symbols.conjugates.items():
+        yield f"Multiply replace_({symbols.parameters[name]},{conjugate},{conjugate},{symbols.parameters[name]});"
+    yield "#endprocedure"
+
+
+def _replacements(conversion: Conversion, lagrangian: Lagrangian) -> Iterator[str]:
+    names, couplings = conversion.symbols.couplings, conversion.model.couplings
+    yield "* A diagram that has several powers of a selected coupling keeps the selected one."
+    for order in lagrangian.couplings:
+        weights = [
+            f"{names[name]},{dict(item.orders)[order]}"
+            for name, item in couplings.items()
+            if order in dict(item.orders)
+        ]
+        if any(len(vertex.powers(order)) > 1 for vertex in lagrangian.vertices):
+            yield _wrapped(
+                f"id {order_function(order)}(tapirufox?) = delta_(tapirufox - count_({', '.join(weights)}));"
+            )
+    yield "* The couplings in terms of the parameters."
+    used = {coupling.name for interaction in conversion.interactions for coupling in interaction.couplings()}
+    for name, coupling in couplings.items():
+        if name in used:
+            try:
+                value = conversion.algebra.text(conversion.algebra.read(coupling.value))
+            except TapirError as error:
+                raise error.at(coupling.where, f"coupling {quoted(name)}") from None
+            yield _wrapped(f"id {names[name]} = {value};")
+    yield "* Denominators hold the masses, so a gauge parameter cancels only once it is written through them."
+    for gauge in conversion.fields.gauges:
+        yield f"id {gauge.parameter} = {gauge.gauge_mass}^2/{gauge.mass}^2;"
+    yield "#call tapirpowers"
+
+
+def _parameters(conversion: Conversion, notices: list[str]) -> list[str]:
+    symbols, algebra = conversion.symbols, conversion.algebra
+    masses = {particle.mass for particle in conversion.model.particles.values()}
+    lines = ["* The internal parameters in terms of the masses and the external parameters."]
+    # Each is defined through earlier ones, so the last goes first.
+    for name, parameter in reversed(conversion.model.parameters.items()):
+        if parameter.value is None or name in masses or name not in symbols.parameters:
+            continue
+        try:
+            for conjugated, names in ((False, symbols.parameters), (True, symbols.conjugates)):
+                if name in names:
+                    value = algebra.text(algebra.read(parameter.value, conjugated=conjugated))
+                    lines.append(_wrapped(f"Multiply replace_({names[name]}, {value});"))
+        except TapirError as error:
+            notices.append(f"{parameter.where}: {quoted(name)} stays a symbol in UFOparam.inc: {error.cause}")
+    return [*lines, "#call tapirpowers"]
