@@ -1,0 +1,61 @@
+"""`tapirform verify`: check a run's report, stored or made afresh, against the inputs."""
+
+import gc
+from collections.abc import Iterable, Mapping
+from functools import cache
+
+from tapirform.cli.arguments import config_parser, load_config, tell
+from tapirform.cli.progress import bars
+from tapirform.errors import CheckFailed, TapirError
+from tapirform.model.diagram import Diagram
+
+_DESCRIPTION = (
+    "Check every map and identity of a run by substitution. With --report, or a `report` key whose file exists, "
+    "that report is checked; otherwise the analysis is run first. Nothing is written: other output flags are ignored."
+)
+
+
+def main(argv: list[str]) -> int:
+    arguments = config_parser("verify", _DESCRIPTION, outputs=True).parse_args(argv)
+    config = load_config(arguments)
+
+    from tapirform.pipeline.checks import check_settings
+    from tapirform.pipeline.inputs import input_kind
+    from tapirform.verify import stored_text, verify
+
+    kind = input_kind(config)
+    if kind == "diain":
+        raise TapirError("a dia file holds no graphs", "use the qlist as the input", config.where("diain"))
+    check_settings(config, kind)
+
+    @cache
+    def generated() -> Iterable[Diagram]:
+        from tapirform.ufo.generate import generate_diagrams
+
+        return list(generate_diagrams(config))
+
+    gc.disable()  # as in the main command: the records hold no cycles
+    if config.report and (arguments.report or config.report.exists()):
+        name = str(config.report)
+        verdict = verify(config, stored_text(config.report), name, generated, bars)
+    else:
+        from tapirform.pipeline.analysis import analyse
+        from tapirform.writers.report import report_text
+
+        name, analysis = "the analysis", analyse(config, bars)
+        verdict = verify(config, lambda: report_text(analysis), name, generated, bars)
+    for failure in verdict.failures:
+        tell(f"failed: {failure}")
+    if verdict.failures:
+        cause = f"{name} fails {_counted({'check': len(verdict.failures)})}"
+        cure = "do not use these results; if the inputs and flags are those of the run, this is a fault in tapirform"
+        raise CheckFailed(cause + ", and the rest was not checked" * (not verdict.complete), cure)
+    tell(f"verified {name}: {_counted(verdict.counts)}")
+    return 0
+
+
+def _counted(counts: Mapping[str, int]) -> str:
+    order = "diagram", "dropped diagram", "input family"
+    names = sorted(counts, key=lambda name: name not in order)
+    plurals = {name: name[:-1] + "ies" if name.endswith("y") else name + "s" for name in names}
+    return ", ".join(f"{counts[name]} {name if counts[name] == 1 else plurals[name]}" for name in names)

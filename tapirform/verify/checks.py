@@ -1,0 +1,220 @@
+"""All checks of a report, in order. A failure is recorded under its subject, and the checks go on."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import combinations_with_replacement, islice
+from typing import Any
+
+from tapirform.errors import CheckFailed, Location, TapirError, quoted
+from tapirform.model.config import Config
+from tapirform.model.family import TypedFamily
+from tapirform.model.progress import Progress, silent
+from tapirform.verify import graphs
+from tapirform.verify.apart import check_decomposition
+from tapirform.verify.diagrams import DiagramCheck, check_zero, routed_denominators
+from tapirform.verify.families import Family, check_family, check_map, named, read_entry, read_family
+from tapirform.verify.filters import ends_of
+from tapirform.verify.inputs import Diagrams, Inputs, entry_species
+from tapirform.verify.report import Report, Row, Text, field, items, optional, texts
+
+FAILURES = 20  # the checks stop after so many
+_WINDOW = 2000  # rows read ahead, so that one missing or stray row is one failure
+
+
+@dataclass(frozen=True)
+class Verdict:
+    counts: Mapping[str, int]  # what was checked, by its name in the singular
+    failures: tuple[str, ...]
+    complete: bool  # False if the checks stopped early
+
+
+def verify(
+    config: Config, text: Text, file: str = "report", generated: Diagrams | None = None, progress: Progress = silent
+) -> Verdict:
+    """`generated` gives the diagrams of a `process`. Bad input and a malformed report raise TapirError."""
+    run = _Run(Inputs(config, generated), progress)
+    try:
+        run.check(Report(text, file))
+    except _Stop:
+        return Verdict(run.counts, tuple(run.failures), False)
+    except TapirError as error:
+        raise error.at(Location(file)) from None
+    return Verdict(run.counts, tuple(run.failures), True)
+
+
+class _Stop(Exception):
+    pass
+
+
+def _label(kind: str, name: str) -> str:
+    return f"{kind} {name if name.isalnum() else quoted(name)}"
+
+
+class _Run:
+    def __init__(self, inputs: Inputs, progress: Progress) -> None:
+        self.inputs, self.config, self.space, self.progress = inputs, inputs.config, inputs.space, progress
+        self.counts: Counter[str] = Counter()
+        self.failures: list[str] = []
+
+    def fail(self, subject: str, cause: str) -> None:
+        self.failures.append(f"{subject}: {cause}")
+        if len(self.failures) >= FAILURES:
+            raise _Stop
+
+    @contextlib.contextmanager
+    def about(self, subject: str) -> Iterator[None]:
+        try:
+            yield
+        except CheckFailed as error:
+            self.fail(subject, error.cause)
+        except TapirError as error:
+            raise error.at(None, subject) from None
+
+    def check(self, report: Report) -> None:
+        head = report.head
+        with self.about("kinematics"):
+            self._kinematics(head)
+        self._stop_if_failed()
+        families, basic = (
+            self._families(head, "families", "family"),
+            self._families(head, "basic_families", "basic family"),
+        )
+        self._stop_if_failed()
+        self._targets(families)
+        if self.inputs.typed:
+            self._rows(report, self.inputs.typed, "input family", lambda *pair: self._typed(families, *pair))
+        else:
+            self._rows(report, self.inputs.diagrams(), "diagram", DiagramCheck(self.inputs, families))
+        # What the report holds is checked even if the flag that made it is not given again.
+        decompositions = items(head, "partial_fractions", dict)
+        apart = self.config.takes_apart or bool(basic or decompositions)
+        if apart:
+            self._partial_fractions(decompositions, families, basic)
+        self._sector_maps(items(head, "sector_maps", dict), basic if apart else families)
+
+    def _stop_if_failed(self) -> None:
+        """All that follows would fail for the same cause."""
+        if self.failures:
+            raise _Stop
+
+    def _kinematics(self, head: Row) -> None:
+        space, names = self.space, self.space.externals
+        if field(head, "euclidean", bool) != self.config.euclidean:
+            raise CheckFailed("the report and the config differ on euclidean")
+        if (stated := items(head, "external_momenta", str)) != list(names):
+            raise CheckFailed(f"the independent external momenta are {list(names)}, but the report has {stated}")
+        products, undeclared = texts(head, "scalar_products"), space.undeclared()
+        pairs = {f"{names[c]}*{names[d]}": (c, d) for c, d in combinations_with_replacement(range(len(names)), 2)}
+        if products.keys() != pairs.keys():
+            raise CheckFailed(f"the report does not give exactly the scalar products {', '.join(pairs)}")
+        for key, (c, d) in pairs.items():
+            if read_entry(space, (), products[key]).constant != space.gram[c][d]:
+                raise CheckFailed(f"{key} is {space.gram[c][d]}, but the report has {quoted(products[key])}")
+        values = (read_entry(undeclared, (), text).constant for text in products.values())
+        theirs = {name for value in values for name in value.symbols() if "." in name}
+        mine = {name for row in space.gram for value in row for name in value.symbols() if "." in name}
+        if len(theirs) != len(mine):
+            raise CheckFailed("the report leaves open a scalar product that the config fixes")
+
+    def _families(self, head: Row, key: str, kind: str) -> dict[str, Family]:
+        families: dict[str, Family] = {}
+        for row in self.progress(items(head, key, dict), key.replace("_", " ")):
+            name = field(row, "name", str)
+            with self.about(_label(kind, name)):
+                if name in families:
+                    raise CheckFailed("it is listed twice")
+                families[name] = read_family(row, self.space)
+                check_family(families[name], key == "basic_families", self.config.drop_uncut)
+                self.counts[kind] += bool(families[name].loop_momenta)
+        return families
+
+    def _targets(self, families: Mapping[str, Family]) -> None:
+        """A family that bears the name of a `map_onto` entry must be that entry."""
+        inputs = self.inputs
+        for typed in inputs.typed_targets:
+            if family := families.get(typed.name):
+                own = inputs.typed_family(typed)
+                theirs = family.loop_momenta, family.denominators, family.numerators[: len(own.numerators)]
+                if theirs != (own.loop_momenta, tuple(own.positions), own.numerators):
+                    self.fail(_label("family", family.name), "it differs from the entry of that name in map_onto")
+        usable = [e for e in inputs.entry_targets if all(f.momentum in self.space.vectors for f in e.externals)]
+        for diagram in inputs.entry_diagrams(usable):
+            if family := families.get(diagram.name):
+                names = [f"p{line.number}" for line in diagram.lines]
+                chords = [names.index(name) for name in family.loop_momenta if name in names]
+                tree = tuple(pair for i, pair in enumerate(ends_of(diagram)) if i not in chords)
+                species = [entry_species(line.particle) for line in diagram.lines]
+                if (
+                    not len(chords) == len(family.loop_momenta) == diagram.loops
+                    or graphs.skeleton(tree, 0).chords
+                    or routed_denominators(inputs, diagram, species, chords) != set(family.denominators)
+                ):
+                    self.fail(_label("family", family.name), "it differs from the entry of that name in map_onto")
+
+    def _rows(
+        self, report: Report, sources: Iterable[Any], kind: str, check: Callable[[Any, Row | None], None]
+    ) -> None:
+        """Pair each diagram or input family with its row, as both streams go by."""
+        rows, ahead = report.diagrams(), dict[str, Row]()
+        self.counts[kind] = 0
+
+        def read(count: int) -> None:
+            for row in islice(rows, count):
+                name = field(row, "name", str)
+                if ahead.setdefault(name, row) is not row:
+                    self.fail(_label(kind, name), "it is listed twice")
+
+        for source in self.progress(sources, "maps"):
+            if len(ahead) < _WINDOW:
+                read(_WINDOW)
+            row = ahead.pop(source.name, None)
+            with self.about(f"{kind} {source.name}"):
+                check(source, row)
+                self.counts[kind if row else "dropped diagram"] += 1
+        read(_WINDOW)
+        for name in ahead:
+            self.fail(_label(kind, name), "the input lacks it, or it is listed twice or far from its place")
+
+    def _typed(self, families: Mapping[str, Family], typed: TypedFamily, row: Row | None) -> None:
+        if row is None:
+            raise CheckFailed("the report lacks it")
+        own, name = self.inputs.typed_family(typed), optional(row, "family", str)
+        check_zero(row, name is not None, lambda: own.scales.vanishes(own.top), self.config.keep_scaleless)
+        if name is not None:
+            check_map(row, own, own.top, named(families, name), self.config.crossings)
+
+    def _partial_fractions(self, rows: list[Row], families: Mapping[str, Family], basic: Mapping[str, Family]) -> None:
+        listed = Counter(field(row, "family", str) for row in rows)
+        for name, family in families.items():
+            if family.loop_momenta and listed[name] != 1:
+                self.fail(_label("family", name), f"its partial fractions are listed {listed[name]} times")
+            # The two share one FORM function.
+            if name in basic and _shape(basic[name]) != _shape(family):
+                self.fail(_label("basic family", name), "it differs from the family of that name")
+        for row in self.progress(rows, "partial fractions"):
+            with self.about(_label("partial fractions of", row["family"])):
+                check_decomposition(row, named(families, row["family"]), basic, self.config)
+                self.counts.update({key: len(row[f"{key}s"]) for key in ("relation", "rule", "piece")})
+
+    def _sector_maps(self, rows: list[Row], families: Mapping[str, Family]) -> None:
+        moves: dict[tuple[str, int], tuple[tuple[str, int], str]] = {}
+        for row in self.progress(rows, "sector maps"):
+            name, lines = field(row, "from", str), items(row, "sector", int)
+            subject = _label(f"sector {lines} of", name)
+            with self.about(subject):
+                source, target = named(families, name), named(families, field(row, "family", str))
+                sector = source.sector(lines)
+                if (name, sector) in moves:
+                    raise CheckFailed("it is mapped twice")
+                reached = check_map(row, source, sector, target, self.config.crossings)
+                moves[name, sector] = (target.name, reached), subject
+                self.counts["sector map"] += 1
+        for goal, subject in moves.values():
+            if goal in moves:
+                self.fail(subject, "it is mapped onto a sector that is itself mapped away")
+
+
+def _shape(family: Family) -> object:
+    return family.loop_momenta, family.denominators, family.numerators, family.cuts

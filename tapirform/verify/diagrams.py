@@ -1,0 +1,177 @@
+"""A diagram against its row of the report."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, lru_cache
+from operator import add, sub
+from typing import NamedTuple
+
+from tapirform.errors import CheckFailed, Location, TapirError
+from tapirform.model.diagram import Diagram, Leg
+from tapirform.model.family import members
+from tapirform.model.polynomial import sum_text
+from tapirform.verify import graphs
+from tapirform.verify.algebra import Echelon, Vector, mask
+from tapirform.verify.families import Family, check_cuts, check_measure, named, read_crossing, read_momentum
+from tapirform.verify.filters import Filters, ends_of
+from tapirform.verify.inputs import Inputs, Species
+from tapirform.verify.kinematics import Entry, Space
+from tapirform.verify.report import Row, field, groups, optional, texts
+from tapirform.verify.scales import Scales
+
+_Crossing = tuple[Vector, ...]
+_BRIDGE, _FOREIGN = -1, -2
+
+
+class _Seat(NamedTuple):
+    family: Family
+    places: dict[int, int]  # the denominator of each line that has one, by the line's position
+
+
+def _crossed(vector: Vector, crossing: _Crossing, loops: int) -> Vector:
+    return (*(0,) * loops, *(sum(a * b for a, b in zip(vector, column)) for column in zip(*crossing)))
+
+
+@lru_cache(maxsize=1 << 17)
+def _line(family: Family, crossing: _Crossing, species: Species, text: str) -> tuple[Vector, int]:
+    """The momentum, and which denominator of the family the line has."""
+    momentum, loops = read_momentum(text, family.vectors), len(family.loop_momenta)
+    if not any(momentum[:loops]):
+        return momentum, _BRIDGE
+    direction = None if species.direction is None else _crossed(species.direction, crossing, loops)
+    return momentum, family.positions.get(_denominator(family.space, species, momentum, direction), _FOREIGN)
+
+
+@lru_cache(maxsize=1 << 14)
+def _denominator(space: Space, species: Species, momentum: Vector, direction: Vector | None) -> Entry:
+    return species.denominator(space, momentum, direction)
+
+
+def routed_denominators(
+    inputs: Inputs, diagram: Diagram, species: Sequence[Species], chords: Sequence[int]
+) -> frozenset[Entry]:
+    """With the loop momenta on the lines at these positions."""
+    space, loops = inputs.space, len(chords)
+    inflow = [(leg.vertex, inputs.leg_momentum(leg)) for leg in diagram.legs]
+    return frozenset(
+        _denominator(space, kind, momentum, None if kind.direction is None else (0,) * loops + kind.direction)
+        for kind, momentum in zip(species, graphs.route(ends_of(diagram), chords, inflow, len(space.externals)))
+        if any(momentum[:loops]) and not kind.removed
+    )
+
+
+@lru_cache(maxsize=1 << 14)
+def _has_no_scale(space: Space, loops: int, denominators: frozenset[Entry]) -> bool:
+    return Scales(space, loops, list(denominators)).vanishes((1 << len(denominators)) - 1)
+
+
+class DiagramCheck:
+    def __init__(self, inputs: Inputs, families: Mapping[str, Family]) -> None:
+        self._inputs, self._config, self._families = inputs, inputs.config, families
+        self._filters = Filters(inputs)
+        self._inflow = lru_cache(maxsize=1 << 12)(self._make_inflow)
+        self._legs_fit = cache(self._check_legs)
+
+    def __call__(self, diagram: Diagram, row: Row | None) -> None:
+        """The row is None if the report does not list the diagram."""
+        config = self._config
+        species = [self._inputs.species(line[3], line[4]) for line in diagram.lines]
+        graph = graphs.skeleton(ends_of(diagram), sum([1 << i for i, kind in enumerate(species) if kind.removed]))
+        self._check_input(diagram, graph)
+        name = None if row is None else optional(row, "family", str)
+        seat = None
+        if row is not None and name is not None:
+            seat = self._seat(diagram, species, graph, row, named(self._families, name))
+
+        def scaleless() -> bool:
+            if seat:
+                return seat.family.scales.vanishes(mask(seat.places.values()))
+            chords = graphs.skeleton(ends_of(diagram), 0).chords
+            denominators = routed_denominators(self._inputs, diagram, species, chords)
+            return _has_no_scale(self._inputs.space, diagram.loops, denominators)
+
+        cuts = self._filters.accepted(diagram, scaleless) if config.filter else set()
+        if row is None:
+            if cuts is not None:
+                raise CheckFailed("the report lacks it" + ", though it passes the filters" * bool(config.filter))
+            return
+        if cuts is None:
+            raise CheckFailed("the report lists it, though the filters drop it")
+        check_zero(row, seat is not None, scaleless, config.keep_scaleless)
+        if cuts or row.get("cuts") != []:
+            _check_listed_cuts(diagram, groups(row, "cuts", str), cuts)
+        if seat and config.drop_uncut:
+            carried = {mask(seat.places[i] for i in members(cut)) for cut in cuts}
+            check_cuts(carried, mask(seat.places.values()), seat.family)
+
+    def _check_input(self, diagram: Diagram, graph: graphs.Skeleton) -> None:
+        vertices = graph.vertex.keys() | self._legs_fit(diagram.legs)
+        loops = len(graph.chords) + graph.idle_loops
+        if not diagram.loops == loops == len(diagram.lines) - len(vertices) + 1:
+            raise TapirError("it is not connected, or its count of loops is wrong", "correct it", diagram.where)
+
+    def _check_legs(self, legs: tuple[Leg, ...]) -> set[int]:
+        """Returns their vertices."""
+        if not self._inputs.entries and [leg.momentum for leg in legs] != self._inputs.legs:
+            where = Location(str(self._config.qlist))
+            raise TapirError("its legs are not those of the first diagram", "keep one process in a list", where)
+        return {leg.vertex for leg in legs}
+
+    def _make_inflow(self, legs: tuple[Leg, ...], crossing: _Crossing, loops: int) -> list[tuple[int, Vector]]:
+        return [(leg.vertex, _crossed(self._inputs.leg_momentum(leg), crossing, loops)) for leg in legs]
+
+    def _seat(
+        self, diagram: Diagram, species: Sequence[Species], graph: graphs.Skeleton, row: Row, family: Family
+    ) -> _Seat:
+        loops, stated = diagram.loops, texts(row, "momenta")
+        if len(family.loop_momenta) != loops:
+            raise CheckFailed(f"it has {loops} loops, but {family.name} has {len(family.loop_momenta)}")
+        names = [f"p{diagram.lines[i].number}" for i, _, _ in graph.lines]
+        if stated.keys() != set(names):
+            odd = ", ".join(sorted(stated.keys() ^ set(names)))
+            raise CheckFailed(f"its momenta are not given for exactly the lines that are not removed: see {odd}")
+        crossing = read_crossing(family.space, tuple(texts(row, "externals").items()), self._config.crossings)
+        zero = (0,) * len(family.vectors)
+        excess: dict[int, Vector] = {}
+        for vertex, momentum in self._inflow(diagram.legs, crossing, loops):
+            vertex = graph.vertex.get(vertex, vertex)
+            excess[vertex] = tuple(map(add, excess.get(vertex, zero), momentum))
+        momenta, places = {}, {}
+        for name, (i, start, end) in zip(names, graph.lines):
+            momenta[i], place = _line(family, crossing, species[i], stated[name])
+            excess[start] = tuple(map(sub, excess.get(start, zero), momenta[i]))
+            excess[end] = tuple(map(add, excess.get(end, zero), momenta[i]))
+            if place != _BRIDGE:
+                places[i] = place
+        for vertex, momentum in excess.items():
+            if momentum != zero:
+                left = sum_text(zip(momentum, family.vectors))
+                raise CheckFailed(f"momentum is not conserved at vertex {vertex}: {left} is left over")
+        # With momentum conserved, the chords' momenta fix all others: they are the diagram's own loop momenta.
+        loop_parts = tuple([momenta[i][:loops] for i in graph.chords])
+        if not graph.idle_loops:
+            check_measure(loop_parts)
+        elif Echelon(loop_parts).rank < len(loop_parts):  # a loop with no denominator is zero in any measure
+            raise CheckFailed("its loop momenta are not independent")
+        if _FOREIGN in places.values():
+            name = next(f"p{diagram.lines[i].number}" for i, place in places.items() if place == _FOREIGN)
+            raise CheckFailed(f"{name} = {stated[name]} has a denominator that {family.name} lacks")
+        return _Seat(family, places)
+
+
+def check_zero(row: Row, mapped: bool, scaleless: Callable[[], bool], keep_scaleless: bool) -> None:
+    called = field(row, "scaleless", bool)
+    if not mapped and (keep_scaleless or not called):
+        raise CheckFailed("it has no family, though " + ("keep_scaleless is set" if called else "it is not scaleless"))
+    if called and not scaleless():
+        raise CheckFailed("it is called scaleless, but it has a scale")
+
+
+def _check_listed_cuts(diagram: Diagram, listed: list[list[str]], accepted: set[int]) -> None:
+    found = [sorted(f"p{diagram.lines[i].number}" for i in members(cut)) for cut in sorted(accepted)]
+    stated = [sorted(cut) for cut in listed]
+    for cut in stated:
+        if cut not in found:
+            raise CheckFailed(f"{cut} is not a cut that the filters accept")
+    for cut in found:
+        if stated.count(cut) != 1:
+            raise CheckFailed(f"its cut {cut} is listed {stated.count(cut)} times")

@@ -1,0 +1,171 @@
+"""The report's families, and maps between them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from tapirform.errors import CheckFailed, TapirError, quoted
+from tapirform.grammar.expression import read_expression
+from tapirform.model import limits
+from tapirform.model.family import members
+from tapirform.model.polynomial import Poly
+from tapirform.verify.algebra import Echelon, Vector, is_symbol, mask, unit, volume
+from tapirform.verify.kinematics import Entry, Space, typed_entry
+from tapirform.verify.report import Row, field, groups, items, malformed, texts
+from tapirform.verify.scales import Scales
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    name: str
+    space: Space
+    loop_momenta: tuple[str, ...]
+    denominators: tuple[Entry, ...]
+    numerators: tuple[Entry, ...] = ()
+    cuts: frozenset[int] = frozenset()
+
+    @cached_property
+    def vectors(self) -> tuple[str, ...]:
+        return self.loop_momenta + self.space.externals
+
+    @cached_property
+    def positions(self) -> dict[Entry, int]:
+        return {entry: i for i, entry in enumerate(self.denominators)}
+
+    @cached_property
+    def scales(self) -> Scales:
+        return Scales(self.space, len(self.loop_momenta), self.denominators)
+
+    @property
+    def top(self) -> int:
+        return (1 << len(self.denominators)) - 1
+
+    def span(self, entries: Iterable[Entry]) -> Echelon:
+        return Echelon(self.space.row(entry, len(self.loop_momenta)) for entry in entries)
+
+    def lines(self, numbers: Sequence[int]) -> list[int]:
+        """From the report's count, which starts at 1."""
+        if not all(1 <= number <= len(self.denominators) for number in numbers):
+            raise CheckFailed(f"{list(numbers)} are not all among the {len(self.denominators)} denominators")
+        return [number - 1 for number in numbers]
+
+    def sector(self, numbers: Sequence[int]) -> int:
+        if list(numbers) != sorted(set(numbers)):
+            raise CheckFailed(f"the denominators {list(numbers)} are not in rising order")
+        return mask(self.lines(numbers))
+
+
+def shown(sector: int) -> list[int]:
+    return [i + 1 for i in members(sector)]
+
+
+@lru_cache(maxsize=1 << 17)
+def expression(text: str) -> Poly:
+    try:
+        return read_expression(text, None)
+    except TapirError as error:
+        raise malformed(error.cause) from None
+
+
+def read_entry(space: Space, loop_momenta: tuple[str, ...], text: str) -> Entry:
+    value = expression(text)
+    try:
+        return typed_entry(space, loop_momenta, value)
+    except TapirError as error:
+        raise CheckFailed(f"in {quoted(text)}: {error.cause}") from None
+
+
+def read_momentum(text: str, vectors: tuple[str, ...]) -> Vector:
+    terms = expression(text).terms
+    if not all(is_symbol(monomial) and monomial[0][0] in vectors for monomial in terms):
+        raise CheckFailed(f"{quoted(text)} is not a sum of {', '.join(vectors) or 'no momenta'}")
+    return tuple(terms.get(((name, 1),), 0) for name in vectors)
+
+
+def read_family(row: Row, space: Space) -> Family:
+    loops = tuple(items(row, "loop_momenta", str))
+    if len(set(loops) - set(space.vectors)) < len(loops) or len(loops) > limits.LOOPS:
+        raise CheckFailed("its loop momenta are too many, or one has the name of another momentum")
+    denominators, numerators = (
+        tuple(read_entry(space, loops, text) for text in items(row, key, str)) for key in ("denominators", "numerators")
+    )
+    plain = Family(field(row, "name", str), space, loops, denominators)
+    cuts = frozenset(map(plain.sector, groups(row, "cuts", int)))
+    return Family(plain.name, space, loops, denominators, numerators, cuts)
+
+
+def check_family(family: Family, basic: bool, drop_uncut: bool) -> None:
+    loops = len(family.loop_momenta)
+    if not all(entry.products for entry in family.denominators):
+        raise CheckFailed("a denominator holds no loop momentum")
+    if len(family.positions) < len(family.denominators):
+        raise CheckFailed("two denominators are equal")
+    span = family.span(family.denominators)
+    if basic and span.rank < len(family.denominators):
+        raise CheckFailed("its denominators are linearly dependent")
+    if not all(span.add(family.space.row(entry, loops)) for entry in family.numerators):
+        raise CheckFailed("a numerator depends on the entries before it")
+    if span.rank < (count := family.space.product_count(loops)):
+        raise CheckFailed(f"it is not complete: its entries span {span.rank} of the {count} scalar products")
+    if family.cuts and not drop_uncut:
+        raise CheckFailed("it has cuts, but drop_uncut is not set")
+
+
+def named(families: Mapping[str, Family], name: str) -> Family:
+    if name not in families:
+        raise CheckFailed(f"{quoted(name)} is not among the families that it may use")
+    return families[name]
+
+
+@lru_cache(maxsize=1 << 10)
+def read_crossing(space: Space, stated: tuple[tuple[str, str], ...], allowed: bool) -> tuple[Vector, ...]:
+    """The image of each independent external momentum."""
+    table, names = dict(stated), space.externals
+    if set(table) != set(names):
+        raise CheckFailed(f"it gives the external momenta {sorted(table)}, but the independent ones are {list(names)}")
+    images = tuple(read_momentum(table[name], names) for name in names)
+    if not allowed and images != tuple(unit(len(names), c) for c in range(len(names))):
+        raise CheckFailed("it changes the external momenta, but crossings is not set")
+    if not volume(images):
+        raise CheckFailed("its crossing is not invertible")
+    for c, left in enumerate(images):
+        for d, right in enumerate(images):
+            if (value := space.entry([(1, left, right)]).constant) != space.gram[c][d]:
+                raise CheckFailed(f"its crossing turns {names[c]}.{names[d]} = {space.gram[c][d]} into {value}")
+    return images
+
+
+def check_measure(loop_parts: tuple[Vector, ...]) -> None:
+    if (size := volume(loop_parts)) != 1:
+        raise CheckFailed(f"the determinant of its loop momenta has the size {size}, not 1")
+
+
+def check_cuts(carried: set[int], sector: int, target: Family) -> None:
+    """One cut too many on the sector keeps terms that are zero, and one too few loses terms that are not."""
+    theirs = {cut for cut in target.cuts if not cut & ~sector}
+    if carried != theirs:
+        mine, found = (sorted(map(shown, cuts)) for cuts in (carried, theirs))
+        raise CheckFailed(f"its cuts become {mine}, but {target.name} has the cuts {found} on these denominators")
+    if target.cuts and not carried:
+        raise CheckFailed(f"it has no cut, so the cuts of {target.name} would set it to zero")
+
+
+def check_map(row: Row, source: Family, sector: int, target: Family, crossings: bool) -> int:
+    """The map must take each denominator of the sector to the one that it names. Returns the sector reached."""
+    space, loops = source.space, len(source.loop_momenta)
+    momenta, lines = texts(row, "momenta"), target.lines(items(row, "lines", int))
+    if set(momenta) != set(source.loop_momenta) or len(target.loop_momenta) != loops:
+        raise CheckFailed(f"it does not give {', '.join(source.loop_momenta)} in as many loop momenta of {target.name}")
+    if len(lines) != sector.bit_count():
+        raise CheckFailed(f"it places {len(lines)} denominators, but there are {sector.bit_count()}")
+    images = [read_momentum(momenta[name], target.vectors) for name in source.loop_momenta]
+    check_measure(tuple(image[:loops] for image in images))
+    images += [
+        (0,) * loops + image for image in read_crossing(space, tuple(texts(row, "externals").items()), crossings)
+    ]
+    places = dict(zip(members(sector), lines))
+    for i, line in places.items():
+        if space.substituted(source.denominators[i], images) != target.denominators[line]:
+            raise CheckFailed(f"denominator {i + 1} does not become denominator {line + 1} of {target.name}")
+    check_cuts({mask(places[i] for i in members(cut)) for cut in source.cuts if not cut & ~sector}, mask(lines), target)
+    return mask(lines)
