@@ -104,6 +104,10 @@ class _Writer:
             write(config.declarationsout, f"* {BANNER}\n{self.form.declarations(inputs)}")
         if config.report:
             write(config.report, report_text(self.analysis))
+        if config.diagramart or config.repart or config.topologyart or config.gallery:
+            from tapirform.pipeline.drawings import write_drawings
+
+            self.notices += write_drawings(self.analysis, self.kept, self.outputs, self.progress)
 
     def _dia(self, as_yaml: bool) -> Iterator[str]:
         book, form = self.kept.rule_book, self.form if _names_topologies(self.config) else None

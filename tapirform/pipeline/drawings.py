@@ -1,0 +1,231 @@
+"""`diagramart`, `repart`, `topologyart` and `gallery`: from the analysis to pictures, and on to their files."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, cached_property
+from pathlib import Path
+
+from tapirform.atomic import Outputs
+from tapirform.engine.graphs import Palette
+from tapirform.engine.routing import own_family
+from tapirform.errors import quoted
+from tapirform.model.analysis import Analysis
+from tapirform.model.diagram import Diagram, Line
+from tapirform.model.family import members
+from tapirform.model.progress import Progress
+from tapirform.model.topology import Edge, Graph, Placement, Propagator, Topology
+from tapirform.pipeline.diagrams import KeptDiagrams
+from tapirform.pipeline.workers import ordered_map
+from tapirform.writers.drawing.captions import kinematics_facts, placement_facts, routing_text, sections
+from tapirform.writers.drawing.gallery import gallery_text
+from tapirform.writers.drawing.labels import Label, symbol_label
+from tapirform.writers.drawing.layout import Shape
+from tapirform.writers.drawing.picture import Card, Picture, Stroke
+from tapirform.writers.drawing.plates import Plate, make_plate
+from tapirform.writers.drawing.styles import REVERSED, Look, look_of, stated_looks
+from tapirform.writers.drawing.tikz import tikz_text
+
+_Ends = tuple[tuple[int, int], ...]
+_Legs = tuple[tuple[bool, int], ...]  # whether each is outgoing, and its vertex
+
+
+def write_drawings(analysis: Analysis, kept: KeptDiagrams, outputs: Outputs, progress: Progress) -> list[str]:
+    """Returns notices."""
+    config, artist = analysis.config, _Artist(analysis, kept)
+    diagrams: list[tuple[Card, Placement]] = []
+    if analysis.topologies and (config.diagramart or config.repart or config.gallery):
+        pairs = kept if config.diagramart or config.gallery else _representatives(analysis, kept)
+        diagrams = [(artist.diagram(*pair), pair[1]) for pair in progress(pairs, "pictures")]
+    documents: list[tuple[Path, list[Card]]] = []
+    if config.diagramart:
+        documents.append((config.diagramart, [card for card, _ in diagrams]))
+    if config.repart:
+        chosen = _representative_names(analysis)
+        documents.append((config.repart, [card for card, _ in diagrams if card.title in chosen]))
+    if config.topologyart:
+        documents.append((config.topologyart, list(artist.topologies())))
+    page = list(sections(analysis, diagrams, artist.topology)) if config.gallery else []
+
+    cards = [card for _, held in documents for card in held]
+    cards += [card for section in page for card in (section.head, *section.members)]
+    plates = _plates([card.picture for card in cards if card.picture], config.jobs, progress)
+    facts, masses = kinematics_facts(analysis.kinematics), list(analysis.masses)
+    for path, held in documents:
+        outputs.write(path, tikz_text(held, facts, plates, masses))
+    if config.gallery:
+        source = config.qlist or config.topselin or config.families
+        kind = ("input family", "input families") if config.families else ("diagram", "diagrams")
+        title = source.name if source else ", ".join(f"{a} -> {b}" for a, b in config.process.items())
+        outputs.write(config.gallery, gallery_text(_printable(title), page, facts, plates, masses, kind))
+    return list(artist.notices()) if diagrams else []
+
+
+def _printable(name: str) -> str:
+    """A file's name may hold bytes that are not text."""
+    return name.encode(errors="replace").decode()
+
+
+def _representative_names(analysis: Analysis) -> set[str]:
+    """The first diagram of each topology; without `minimize`, of each Nickel index."""
+    merged, firsts = analysis.config.merges_topologies, dict[int | str, str]()
+    for item in analysis.placements:
+        firsts.setdefault(item.topology if merged else analysis.topologies[item.topology].nickel, item.name)
+    return set(firsts.values())
+
+
+def _representatives(analysis: Analysis, kept: KeptDiagrams) -> Iterable[tuple[Diagram, Placement]]:
+    chosen = _representative_names(analysis)
+    return [pair for pair in kept if pair[1].name in chosen]
+
+
+def _plates(pictures: Sequence[Picture], jobs: int, progress: Progress) -> dict[Shape, Plate]:
+    cuts: dict[Shape, set[tuple[int, ...]]] = {}
+    for picture in pictures:
+        cuts.setdefault(picture.shape, set()).update(picture.cuts)
+    made = ordered_map(lambda shape: make_plate(shape, cuts[shape]), cuts, jobs)
+    return dict(zip(progress(list(cuts), "layouts"), made, strict=True))
+
+
+def _canonical(ends: _Ends, legs: _Legs) -> tuple[Shape, list[tuple[int, bool]], list[int]]:
+    """The shape that all such graphs share, the line on each edge with whether it is turned, and the legs' order."""
+    palette = Palette()
+    items = [palette.item(vertex, -1, ("out", "out") if out else ("in", "in")) for out, vertex in legs]
+    items += [palette.item(start, end, ("", "")) for start, end in ends]
+    places = palette.nickel([b"".join(items)])[1] if ends else b""
+    order = [(i, bool(places[i] & 1)) for i in sorted(range(len(ends)), key=places.__getitem__)]
+    numbers: dict[int, int] = {}
+    directed = [ends[i][::-1] if turned else ends[i] for i, turned in order]
+    edges = tuple((numbers.setdefault(a, len(numbers)), numbers.setdefault(b, len(numbers))) for a, b in directed)
+    placed = sorted((out, numbers.get(vertex, 0), i) for i, (out, vertex) in enumerate(legs))
+    shape = Shape(edges, tuple(vertex for _, vertex, _ in placed), sum(not out for out, _ in legs))
+    return shape, order, [i for _, _, i in placed]
+
+
+def _turned(stroke: Stroke) -> Stroke:
+    return stroke._replace(sign=-stroke.sign, style=REVERSED[stroke.style])
+
+
+def _bare_stroke(name: str, propagator: Propagator) -> Stroke:
+    carried = propagator.mass or propagator.eikonal
+    return Stroke(name, 1, "fermion", symbol_label(carried) if carried else Label(), propagator)
+
+
+class _Artist:
+    def __init__(self, analysis: Analysis, kept: KeptDiagrams) -> None:
+        self.analysis, self.kept, self.inputs = analysis, kept, kept.inputs
+        self.stated = stated_looks(analysis.config)
+        self._canonical, self._turned, self._line = cache(_canonical), cache(_turned), cache(self._make_line)
+        self._leg = cache(self._make_leg)
+
+    def _picture(self, ends: _Ends, legs: _Legs, strokes: list[Stroke], cuts: Iterable[int], bare: bool) -> Picture:
+        shape, order, leg_order = self._canonical(ends, legs)
+        placed = [self._turned(strokes[i]) if turned else strokes[i] for i, turned in order]
+        placed += [strokes[len(ends) + i] for i in leg_order]
+        edge_of = {i: edge for edge, (i, _) in enumerate(order)}
+        return Picture(shape, tuple(placed), tuple(tuple(edge_of[i] for i in members(cut)) for cut in cuts), bare)
+
+    @cached_property
+    def _incoming(self) -> list[str]:
+        """A topsel file does not say which legs come in, so the first half does."""
+        names = self.inputs.legs
+        if self.inputs.kind == "topselin":
+            return names[: (len(names) + 1) // 2]
+        return names[: next(self.inputs.diagrams()).legs_in]
+
+    def _bare(self, graph: Graph, names: Sequence[str], cuts: Iterable[int]) -> Picture:
+        paired = any(name.startswith("-") for name, _ in graph.legs)  # each momentum enters and leaves
+        legs = tuple((name[0] == "-" if paired else name not in self._incoming, vertex) for name, vertex in graph.legs)
+        strokes = [_bare_stroke(name, edge.propagator) for name, edge in zip(names, graph.edges)]
+        strokes += [_bare_stroke(name, Propagator()) for name, _ in graph.legs]
+        return self._picture(tuple(edge[:2] for edge in graph.edges), legs, strokes, cuts, True)
+
+    def topology(self, topology: Topology) -> Picture:
+        return self._bare(topology.graph, topology.line_names(), topology.cuts)
+
+    def topologies(self) -> Iterator[Card]:
+        """Those that a topsel file would list."""
+        analysis = self.analysis
+        routed = ((topology, own_family(topology, analysis.kinematics)) for topology in analysis.topologies)
+        for topology, source in analysis.graphs.values() if analysis.sources else routed:
+            facts = [("Nickel", topology.nickel), ("lines", routing_text(topology, source))]
+            yield Card(topology.name, self.topology(topology), [fact for fact in facts if fact[1]])
+
+    def diagram(self, diagram: Diagram, placement: Placement) -> Card:
+        facts, lines = placement_facts(self.analysis, placement), diagram.lines
+        if self.inputs.kind == "topselin":
+            edges = tuple(Edge(line.start, line.end, self.inputs.particles.propagator(line)[0]) for line in lines)
+            graph = Graph(edges, tuple((leg.momentum, leg.vertex) for leg in diagram.legs))
+            picture = self._bare(graph, [f"p{line.number}" for line in lines], placement.cuts)
+            return Card(diagram.name, picture, facts, (), picture.masses())
+        legs = tuple((i >= diagram.legs_in, leg.vertex) for i, leg in enumerate(diagram.legs))
+        strokes = [self._line(line) for line in lines]
+        strokes += [self._leg(leg.momentum, leg.particle, out) for leg, (out, _) in zip(diagram.legs, legs)]
+        picture = self._picture(tuple(line[1:3] for line in lines), legs, strokes, placement.cuts, False)
+        particles = sorted({name for line in lines for name in (line.particle, line.antiparticle)})
+        return Card(diagram.name, picture, facts, (), [*particles, *picture.masses()])
+
+    @cached_property
+    def _anti(self) -> dict[str, str]:
+        """Every particle's antiparticle. One that is only ever a leg goes by its case: fs and fS."""
+        anti, outer = dict(self.inputs.particles.anti), set[str]()
+        for diagram in self.inputs.diagrams():
+            outer.update(leg.particle for leg in diagram.legs)
+            for line in diagram.lines:
+                anti[line.particle], anti[line.antiparticle] = line.antiparticle, line.particle
+        alone = outer - set(anti)
+        for name in alone:
+            twin = name[0] + name[1:].swapcase()
+            anti[name] = twin if name[0] == "f" and twin in alone else name
+        return anti
+
+    def _look(self, particle: str) -> Look:
+        particles = self.inputs.particles
+        return look_of(particle, self._anti[particle], self.stated, particles.leading, particles.is_fermion)
+
+    def _make_line(self, line: Line) -> Stroke:
+        return Stroke(f"p{line.number}", 1, *self._look(line.particle), self.inputs.particles.propagator(line)[0])
+
+    def _make_leg(self, momentum: str, particle: str, outgoing: bool) -> Stroke:
+        """Its arc runs into the vertex. It is labelled as the particle that comes in or goes out."""
+        if outgoing and not self._outgoing_as_particle:
+            particle = self._anti[particle]
+        style, label = self._look(particle)
+        return Stroke(momentum, 1, REVERSED[style] if outgoing else style, label, Propagator())
+
+    @cached_property
+    def _outgoing_as_particle(self) -> bool:
+        """As the folds read it; with no rules, by the first diagram in which one reading breaks a fermion's flow."""
+        stated = self.analysis.config.outgoing_legs
+        if stated != "auto":
+            return stated == "particle"
+        if self.inputs.rules[1]:
+            return self.kept.rule_book.outgoing_as_particle
+        particles = self.inputs.particles
+        styles = {
+            name: look_of(name, anti, {}, particles.leading, particles.is_fermion)[0]
+            for name, anti in self._anti.items()
+        }
+        flow = {name: (style == "fermion") - (style == "anti fermion") for name, style in styles.items()}
+        for diagram in self.inputs.diagrams():
+            if not any(flow[leg.particle] for leg in diagram.legs[diagram.legs_in :]):
+                break
+            fits = [_flow_is_unbroken(diagram, flow, sign) for sign in (-1, 1)]
+            if fits[0] != fits[1]:
+                return fits[0]
+        return True
+
+    def notices(self) -> Iterator[str]:
+        for name in self.stated:
+            if self.inputs.kind != "topselin" and name not in self._anti:
+                where = self.analysis.config.where("draw_particle", name)
+                cause = f"draw_particle names the particle {quoted(name)}, which occurs nowhere"
+                yield f"{where}: {cause}" if where else cause
+
+
+def _flow_is_unbroken(diagram: Diagram, flow: dict[str, int], outgoing_sign: int) -> bool:
+    inflow = dict.fromkeys(diagram.vertices(), 0)
+    for i, leg in enumerate(diagram.legs):
+        inflow[leg.vertex] += flow[leg.particle] * (1 if i < diagram.legs_in else outgoing_sign)
+    for line in diagram.lines:
+        inflow[line.start] -= flow[line.particle]
+        inflow[line.end] += flow[line.particle]
+    return not any(inflow.values())

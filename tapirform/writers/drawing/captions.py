@@ -1,0 +1,130 @@
+"""The text beside the pictures, in the notation of the report."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from tapirform.model.analysis import Analysis, Source
+from tapirform.model.family import Family, FamilyMap, members
+from tapirform.model.kinematics import Kinematics, Momentum
+from tapirform.model.polynomial import sum_text
+from tapirform.model.topology import Placement, Topology
+from tapirform.writers.drawing.picture import Card, Picture, Section
+from tapirform.writers.notation import entry_texts, momentum_text, poly_text
+
+_Facts = list[tuple[str, str]]
+
+
+def kinematics_facts(kinematics: Kinematics) -> _Facts:
+    externals = kinematics.externals
+    legs = [
+        f"{name} = {momentum_text(row, externals)}" for name, row in kinematics.vectors.items() if name not in externals
+    ]
+    products = [
+        f"{left}.{right} = {poly_text(value * kinematics.metric)}"
+        for a, left in enumerate(externals)
+        for right, value in zip(externals[a:], kinematics.gram[a][a:])
+        if f"{left}.{right}" not in value.symbols()
+    ]
+    metric = "Euclidean" if kinematics.metric < 0 else ""
+    return _given([("external momenta", ", ".join(legs)), ("products", ", ".join(products)), ("metric", metric)])
+
+
+def _given(facts: _Facts) -> _Facts:
+    return [fact for fact in facts if fact[1]]
+
+
+def routing_text(topology: Topology, source: Source) -> str:
+    pairs = zip(topology.line_names(), (momentum_text(row, source.own.vectors) for row in source.momenta))
+    return ", ".join(f"{name} = {text}" for name, text in pairs if name != text)
+
+
+def placement_facts(analysis: Analysis, placement: Placement) -> _Facts:
+    topology = analysis.topologies[placement.topology]
+    return [("topology", topology.name), ("Nickel", topology.nickel)]
+
+
+def sections(
+    analysis: Analysis, diagrams: Iterable[tuple[Card, Placement]], picture_of: Callable[[Topology], Picture]
+) -> Iterator[Section]:
+    """The families with their diagrams, or with the input families; then what has no family; then basic families."""
+    cards = [(_mapped(analysis, card, placement), analysis.sources[placement.topology]) for card, placement in diagrams]
+    cards += [(_typed(source), source) for source in analysis.sources if source.typed]
+    held: dict[str, list[Card]] = {}
+    for card, source in cards:
+        held.setdefault(source.map.family.name if source.map else "", []).append(card)
+    for family in analysis.families:
+        yield Section("family", _family(analysis, family, picture_of), held.get(family.name, []))
+    if "" in held:
+        yield Section("", Card("Scaleless", None, [("value", "zero, so these need no family")]), held[""])
+    for family in analysis.basic_families:
+        yield Section("basic family", _family(analysis, family, None), [])
+
+
+def _entries(indices: Iterable[int]) -> str:
+    return " ".join(f"D{i + 1}" for i in indices)
+
+
+def _crossing(change: FamilyMap) -> str:
+    names = change.family.kinematics.externals
+    return ", ".join(f"{name} -> {momentum_text(row, names)}" for name, row in zip(names, change.crossing or ()))
+
+
+def _shift(source: Family, change: FamilyMap) -> str:
+    pairs = zip(source.loop_momenta, change.loops)
+    return ", ".join(f"{name} -> {momentum_text(row, change.family.vectors)}" for name, row in pairs)
+
+
+def _family(analysis: Analysis, family: Family, picture_of: Callable[[Topology], Picture] | None) -> Card:
+    facts, picture = [("loop momenta", ", ".join(family.loop_momenta))], None
+    notes = [""] * len(family.denominators) + ["numerator"] * len(family.numerators)
+    if picture_of and family.name in analysis.graphs:
+        topology, source = analysis.graphs[family.name]
+        picture = picture_of(topology)
+        facts = [("Nickel", topology.nickel), *facts, ("lines", routing_text(topology, source))]
+        for name, line in zip(topology.line_names(), source.lines):
+            if line >= 0:
+                notes[line] = f"{notes[line]} {name}".strip()
+    facts += [("cut", _entries(members(cut))) for cut in family.cuts]
+    keywords: Sequence[str] = ()
+    if picture_of and (found := analysis.decompositions.get(family.name)):
+        for relation in found.relations:
+            left = sum_text((value, f"D{i + 1}") for i, value in enumerate(relation.coefficients))
+            facts.append(("relation", f"{left} = {poly_text(relation.constant)}"))
+        for piece in found.pieces:
+            target = f"{_entries(members(piece.subset))} -> {_entries(piece.map.lines)} of {piece.map.family.name}"
+            change = ", ".join(filter(None, (_shift(piece.source, piece.map), _crossing(piece.map))))
+            facts.append(("piece", f"{target}, by {change}"))
+        keywords = [piece.map.family.name for piece in found.pieces]
+    rows = [(f"D{i + 1}", *row) for i, row in enumerate(zip(entry_texts(family, family.entries), notes))]
+    return Card(family.name, picture, _given(facts), rows, keywords)
+
+
+def _map_facts(source: Source) -> _Facts:
+    crossing = _crossing(source.map) if source.map else ""
+    return _given([("crossing", crossing), ("value", "scaleless" if source.scaleless else "")])
+
+
+def _mapped(analysis: Analysis, card: Card, placement: Placement) -> Card:
+    """Adds each line's momentum in the family's vectors, and the denominator that it becomes."""
+    source, edges = analysis.sources[placement.topology], analysis.topologies[placement.topology].graph.edges
+    rows: dict[int, tuple[str, str]] = {}
+    if change := source.map:
+        for number, edge, sign in placement.images():
+            if not edges[edge].propagator.absent:
+                image: Momentum = tuple([sign * value for value in source.images[edge]])
+                entry = "bridge" if source.lines[edge] < 0 else f"D{change.lines[source.lines[edge]] + 1}"
+                rows[number] = momentum_text(image, change.family.vectors), entry
+        for bridge in placement.bridges:
+            if not bridge.propagator.absent:
+                text = momentum_text(change.crossed(bridge.momentum), analysis.kinematics.externals)
+                rows[bridge.number] = text, "bridge"
+    table = [(f"p{number}", *row) for number, row in sorted(rows.items())]
+    return card._replace(facts=[*card.facts, *_map_facts(source)], rows=table)
+
+
+def _typed(source: Source) -> Card:
+    own, change = source.own, source.map
+    texts = entry_texts(own, own.denominators)
+    rows = [
+        (str(i), texts[line], f"D{change.lines[line] + 1}" if change else "") for i, line in enumerate(source.lines, 1)
+    ]
+    return Card(own.name, None, _given([("map", _shift(own, change) if change else "")]) + _map_facts(source), rows)
