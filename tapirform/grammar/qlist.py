@@ -162,9 +162,10 @@ def _pre_factor(text: str, where: Location) -> str:
     for i, sign in enumerate(text):
         depth += {"(": 1, ")": -1}.get(sign, 0)
         is_sum |= depth == 0 and i > 0 and sign in "+-"
-        if depth < 0:
+        if depth < 0 or (depth == 0 and sign == ","):
+            depth = -1
             break
-    if depth or not re.fullmatch(r"[A-Za-z0-9(+-](?:[A-Za-z0-9_()*/^+-]{0,500}[A-Za-z0-9_)])?", text) or text in "(+-":
+    if depth or not re.fullmatch(r"[A-Za-z0-9(+-](?:[A-Za-z0-9_(),*/^+-]{0,500}[A-Za-z0-9_)])?", text) or text in "(+-":
         raise TapirError(f"the pre_factor {quoted(text)} is not a product", "write it as (-1)*1/2", where)
     return f"({text})" if is_sum else text
 

@@ -28,7 +28,9 @@ class KeptDiagrams:
             cure = "name them with propagator_file and vertex_file"
             raise TapirError("the diagrams' folds need Feynman rules", cure, self.analysis.config.where("diaout"))
         book = RuleBook(self.inputs.particles, *self.inputs.rules)
-        if notice := book.settle_outgoing_legs(self.inputs.diagrams()):
+        if self.inputs.kind == "process":
+            book.outgoing_as_particle = True
+        elif notice := book.settle_outgoing_legs(self.inputs.diagrams()):
             self.notices.append(notice)
         return book
 

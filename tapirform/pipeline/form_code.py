@@ -101,13 +101,13 @@ class FormCode:
             return []
         return form_diagram.renaming(seat, bench.names, self.analysis.kinematics.externals, self.analysis.masses)
 
-    def before_family(self, diagram: Diagram, placement: Placement, inputs: Inputs) -> str:
-        """What `tapirmap` does to a diagram's own lines."""
+    def before_family(self, diagram: Diagram, placement: Placement, inputs: Inputs) -> tuple[str, str]:
+        """What `tapirmap` does to a diagram's own lines: the checks, and the renaming."""
         carried = {line.number: inputs.particles.propagator(line)[0] for line in diagram.lines}
         masses = {number: propagator.mass for number, propagator in carried.items()}
         removed = [number for number, propagator in carried.items() if propagator.absent]
-        lines = form_diagram.checks(diagram.name, masses, removed, self.highest_line, self.analysis.masses)
-        return code(lines + [f"Multiply {factor};" for factor in self.renaming(diagram, placement)])
+        lines = form_diagram.checks(masses, removed, self.highest_line, self.analysis.masses)
+        return code(lines), code(f"Multiply {factor};" for factor in self.renaming(diagram, placement))
 
     def routing(self, diagram: Diagram, inputs: Inputs) -> str:
         kinematics = self.analysis.kinematics

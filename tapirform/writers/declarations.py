@@ -8,7 +8,7 @@ from tapirform.errors import TapirError
 from tapirform.model.analysis import Analysis
 from tapirform.model.rules import Placeholder
 from tapirform.writers.amplitude import LOCAL_INDEX
-from tapirform.writers.form_family import CROSSING, propagator_symbol
+from tapirform.writers.form_family import CROSSING, NULL, propagator_symbol
 from tapirform.writers.form_terms import declare
 
 # The dimension of the spinor and colour indices. A closed colour loop leaves this symbol, never a wrong number.
@@ -45,7 +45,12 @@ def declarations(analysis: Analysis, extent: Extent, placeholders: Iterable[Plac
     config, used = analysis.config, set(placeholders)
     lines = [f"p{number}" for number in range(1, extent.lines + 1)]
     families = [*analysis.families, *(source.own for source in analysis.sources if source.typed)]
-    vectors = [*lines, *analysis.kinematics.vectors, *(name for family in families for name in family.loop_momenta)]
+    vectors = [
+        *lines,
+        NULL,
+        *analysis.kinematics.vectors,
+        *(name for family in families for name in family.loop_momenta),
+    ]
     markers = [name for name in config.closed_fermion_loop.values() if name != "1"]
     symbols = [
         *symbols_of(analysis),

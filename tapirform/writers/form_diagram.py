@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from tapirform.model.kinematics import Momentum
 from tapirform.model.program import Seat
-from tapirform.writers.form_family import CROSSING, propagator_symbol
+from tapirform.writers.form_family import CROSSING, NULL, propagator_symbol
 from tapirform.writers.form_terms import declare, refuse
 from tapirform.writers.notation import momentum_text
 
@@ -18,7 +18,9 @@ def renaming(seat: Seat, names: Sequence[str], externals: Sequence[str], masses:
         vectors = [(names[slot], sign) for _, slot, sign, _ in seat.lines] + [(name, 1) for name in externals]
         for (name, sign), value in zip(vectors, momentum):
             total[name] += sign * value
-        pairs.append((f"p{number}", momentum_text(tuple(total.values()), tuple(total))))
+        pairs.append(
+            (f"p{number}", momentum_text(tuple(total.values()), tuple(total)) if any(total.values()) else NULL)
+        )
     pairs += [
         (propagator_symbol(f"p{number}", masses[mass]), propagator_symbol(names[slot], masses[mass]))
         for number, slot, _, mass in seat.lines
@@ -28,9 +30,7 @@ def renaming(seat: Seat, names: Sequence[str], externals: Sequence[str], masses:
     return [f"replace_({arguments})"] * bool(arguments) + [f"{CROSSING}({seat.crossing})"] * bool(seat.crossing)
 
 
-def checks(
-    name: str, lines: Mapping[int, str], removed: Sequence[int], highest: int, masses: Mapping[str, int]
-) -> list[str]:
+def checks(lines: Mapping[int, str], removed: Sequence[int], highest: int, masses: Mapping[str, int]) -> list[str]:
     """Renaming would hide what does not belong to the diagram. `lines` gives each line's mass."""
     vectors = [f"p{number}" for number in range(1, highest + 1)]
     symbols = {
@@ -38,12 +38,12 @@ def checks(
     }
     foreign = [vector for number, vector in enumerate(vectors, 1) if number not in lines]
     foreign += [symbol for (number, mass), symbol in symbols.items() if lines.get(number) != mass]
-    code = declare("Vector", vectors) + declare("Symbol", symbols.values()) + declare("CFunction", [CROSSING])
+    code = declare("Vector", [*vectors, NULL]) + declare("Symbol", symbols.values()) + declare("CFunction", [CROSSING])
     if foreign:
-        code += refuse(f"occurs({','.join(foreign)})", f"the term above has a line or a mass that {name} does not have")
+        code += refuse(f"occurs({','.join(foreign)})", "the term above has a line or a mass that this diagram lacks")
     if removed:
         condition = " || ".join(f"(count(p{number}.p{number},1) < 0)" for number in removed)
-        code += refuse(condition, f"the term above has a propagator for a line of {name} that is a removed particle")
+        code += refuse(condition, "the term above has a propagator for the line of a removed particle")
     return code
 
 

@@ -21,6 +21,7 @@ from tapirform.writers.form_terms import (
 from tapirform.writers.notation import momentum_text
 
 CROSSING = "tapircrossing"
+NULL = "tapirnull"  # a removed line with no momentum, since replace_ cannot set a vector to zero
 _LEFT_OVER = (
     "a loop momentum or a foreign propagator is left in the term above. "
     "Contract all indices and replace all functions of line momenta first, and check the masses"
@@ -61,7 +62,7 @@ def typed_code(program: Program, transfers: Sequence[Transfer], function: str) -
 
 def _head(program: Program, function: str) -> list[str]:
     family = program.family
-    lines = PREAMBLE + declare("Vector", (*program.names, *family.kinematics.vectors))
+    lines = PREAMBLE + declare("Vector", (*program.names, *family.kinematics.vectors, NULL))
     return lines + declare("CFunction", [function, *([family.name] if family.loop_momenta else [])])
 
 
@@ -85,7 +86,7 @@ def _propagators(program: Program, masses: Mapping[str, int], function: str) -> 
 def _externals(program: Program, function: str) -> list[str]:
     """Bridges and dependent legs become independent momenta, and their products take their values."""
     kinematics, loops = program.family.kinematics, len(program.family.loop_momenta)
-    bridges = {program.names[i]: program.slots[i].momentum[loops:] for i in program.bridges}
+    bridges = {program.names[i]: program.slots[i].momentum[loops:] for i in program.bridges} | {NULL: ()}
     lines = ["* External momenta", *_inverse_products(kinematics, function)]
     for name, momentum in (bridges | dict(kinematics.vectors)).items():
         if name not in kinematics.externals:

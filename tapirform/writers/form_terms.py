@@ -3,7 +3,10 @@
 While a term is being mapped it carries tapirF, tapirS<i> is 1 over entry i, and tapirx<a>x<b> is a scalar product.
 """
 
+import re
+import textwrap
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from tapirform.model.family import Family, ZeroSectors
 from tapirform.model.polynomial import Poly, Rational, sum_text
@@ -11,6 +14,7 @@ from tapirform.model.program import Combination, Transfer
 
 MARK = "tapirF"
 PREAMBLE = [".sort", "AutoDeclare Symbol tapirF, tapirS, tapirx, tapirw;"]
+_WIDTH = 68
 _SETS = {"?": "?int_", "+": "?pos_", "-": "?neg0_", "<": "?neg_"}
 
 
@@ -24,24 +28,40 @@ def declare(kind: str, names: Iterable[str]) -> list[str]:
     return [f"{kind} " + ",\n  ".join(rows) + ";"] if rows else []
 
 
-def message_text(message: str) -> str:
-    """Without the signs that FORM's preprocessor or its formats act on."""
-    plain = message.translate({ord(sign): None for sign in "`'\"\\"} | str.maketrans("{}%;\n", "()#, "))
-    return plain.replace("...", "..").encode("ascii", "replace").decode()
+def redefine(**values: object) -> str:
+    """Each key names a preprocessor variable, less its prefix."""
+    return code(f'#redefine TAPIR{name} "{value}"' for name, value in values.items())
 
 
-def halt(message: str) -> list[str]:
+def _wrapped(text: str) -> list[str]:
+    """Without the signs that FORM acts on, and broken between words before FORM breaks it inside one."""
+    plain = f"tapirform: {text}".translate({ord(sign): None for sign in "`'\"\\"} | str.maketrans("{}%;", "()#,"))
+    plain = re.sub(r"\.{3,}", "..", plain).encode("ascii", "replace").decode()
+    return textwrap.wrap(plain, _WIDTH, break_long_words=False, break_on_hyphens=False)
+
+
+def message(text: str) -> list[str]:
+    return [f"#message {line}" for line in _wrapped(text)]
+
+
+def halt(cause: str) -> list[str]:
     """Stop FORM as soon as it reads this."""
-    return [f"#message tapirform: error: {message_text(message)}", "#terminate 1"]
+    return [*message(f"error: {cause}"), "#terminate 1"]
 
 
-def refuse(condition: str, message: str) -> list[str]:
+def refuse(condition: str, cause: str) -> list[str]:
     """Stop FORM at a term that meets the condition."""
-    return [f"if ({condition});", '  Print "%t";', f'  exit "tapirform: error: {message_text(message)}";', "endif;"]
+    return [f"if ({condition});", '  Print "%t";', *_stop(cause), "endif;"]
+
+
+@lru_cache(maxsize=16)
+def _stop(cause: str) -> list[str]:
+    return [*(f'  Print "{line}";' for line in _wrapped(f"error: {cause}")), "  exit;"]
 
 
 def indented(lines: Iterable[str]) -> list[str]:
-    return [f"  {line}" for line in lines]
+    """A comment must stay in column one."""
+    return [line if line.startswith("*") else "  " + line.replace("\n", "\n  ") for line in lines]
 
 
 def reciprocal_text(value: Poly, function: str) -> str:

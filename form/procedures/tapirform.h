@@ -1,0 +1,38 @@
+* tapirform: from diagrams to scalar integrals. docs/form.md describes the procedures.
+* All names that start with tapir or TAPIR belong to it.
+#ifndef `TAPIRINCLUDED'
+#define TAPIRINCLUDED "1"
+
+* Settings. Define them before the first call.
+#ifndef `TAPIRTRANSPORT'
+  #define TAPIRTRANSPORT "pipe"
+#endif
+#ifndef `TAPIRCOMMAND'
+  #define TAPIRCOMMAND "tapirform"
+#endif
+#ifndef `TAPIRDECLARE'
+  #define TAPIRDECLARE "1"
+#endif
+
+* Results. They are defined here, as a #define made in a procedure is gone after the call.
+#define TAPIRCOUNT "0"
+#define TAPIRLINES "0"
+#define TAPIRMASSES ""
+#define TAPIRDIA ""
+#define TAPIRFAMILY ""
+#define TAPIRLOOPS "0"
+#define TAPIRLOOPMOMENTA ""
+
+* State.
+#define TAPIRHELPER ""
+#define TAPIRREQUEST ""
+#define TAPIRANSWERED "0"
+#define TAPIROWNCHANNEL "0"
+#define TAPIRPLAN ""
+#define TAPIRCONFIG ""
+#define TAPIRTYPED ""
+#define TAPIRDERIVED ""
+#define TAPIRINITS "0"
+
+AutoDeclare Symbol tapirF, tapirS, tapirx, tapirw;
+#endif

@@ -1,0 +1,64 @@
+"""The arguments of `#call tapirfamily(F,(k1,k2),(p),(D1,D2,...),(p.p=s,...),option,...)`."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from tapirform.errors import Location, TapirError, nearest, quoted
+from tapirform.grammar.expression import read_expression
+from tapirform.grammar.parser import form_name
+from tapirform.grammar.topology_list import typed_family
+from tapirform.model.config import Config
+from tapirform.model.family import TypedFamily
+
+_SWITCHES = (
+    "keep_scaleless",
+    "partial_fraction",
+    "partial_fraction_minimize",
+    "embed",
+    "crossings",
+    "symmetrize_sectors",
+    "euclidean",
+)
+_FORM = "write tapirfamily(NAME,(loop momenta),(external momenta),(denominators),(p.p=s,...),options)"
+_WHERE = Location("tapirfamily")
+
+
+def _split(text: str) -> list[str]:
+    """At the commas outside parentheses."""
+    parts, depth = [""], 0
+    for piece in re.split(r"([(),])", text):
+        depth += {"(": 1, ")": -1}.get(piece, 0)
+        if depth < 0:
+            break
+        if piece == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += piece
+    if depth:
+        raise TapirError(f"the parentheses of {quoted(text)} do not match", _FORM, _WHERE)
+    return [part.strip() for part in parts if part.strip()]
+
+
+def read_family_call(text: str) -> tuple[TypedFamily, Config]:
+    name, *rest = _split(text) or [""]
+    groups = [_split(part[1:-1]) for part in rest if part[0] == "(" and part[-1] == ")"]
+    options = rest[len(groups) :]
+    if len(groups) not in (3, 4) or any(option.startswith("(") for option in options):
+        raise TapirError(f"cannot read the arguments {quoted(text)}", _FORM, _WHERE)
+    for option in options:
+        if option not in _SWITCHES:
+            raise TapirError(
+                f"unknown option {quoted(option)}", f"did you mean {nearest(option, list(_SWITCHES))}?", _WHERE
+            )
+    loops, externals, denominators, equations = [*groups, []][:4]
+    products: dict[str, str] = {}
+    for equation in equations:
+        left, sign, right = equation.partition("=")
+        if not sign or products.setdefault(left, right) != right:
+            raise TapirError(f"{quoted(equation)} is no equation, or contradicts another", "write p.p=s", _WHERE)
+    vectors = tuple(form_name(word, "the external momentum", _WHERE) for word in externals)
+    entries = [read_expression(denominator, _WHERE) for denominator in denominators]
+    config = Config(external_vectors=vectors, scalar_product=products, origins={"scalar_product": _WHERE})
+    switches: dict[str, Any] = dict.fromkeys(options, True)
+    return typed_family(name, entries, loops, _WHERE), replace(config, **switches)

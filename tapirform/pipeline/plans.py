@@ -1,0 +1,110 @@
+"""The requests from FORM that open a plan, and so may have to build one."""
+
+import gc
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from tapirform.bridge.replies import find, opened
+from tapirform.bridge.requests import Request
+from tapirform.bridge.store import Block, file_hash, obtain, plan_name
+from tapirform.errors import CheckFailed, Location, TapirError
+from tapirform.grammar.config import read_config
+from tapirform.model.config import OPTIONS, Config, Kind
+from tapirform.writers.form_terms import code, message, redefine
+
+_SHOWN_NOTES = 5
+
+
+def _description(config: Config) -> str:
+    """All that a plan depends on, with each file as its hash, so that it matters not where the files lie."""
+    parts = []
+    for key, option in OPTIONS.items():
+        value = getattr(config, key)
+        if option.kind is Kind.OUTPUT or key in ("jobs", "draw_particle", "ufo_indir") or not value:
+            continue
+        if option.kind in (Kind.INPUT, Kind.INPUTS):
+            value = [_hash_of(path) for path in (value if option.kind is Kind.INPUTS else [value])]
+        elif option.kind is Kind.FILTERS:
+            value = [replace(item, where=None) for item in value]
+        parts.append(f"{key}={value!r}")
+    return "\n".join(parts)
+
+
+def _hash_of(path: Path) -> str:
+    try:
+        return file_hash(path)
+    except OSError as error:
+        raise TapirError(f"cannot read: {error.strerror}", "check the path", Location(str(path))) from None
+
+
+def plan_of_config(path: Path, apart: bool = False) -> Path:
+    """With `apart`, partial fractions are on whatever the config says."""
+    config = read_config(path)
+    config = replace(config, minimize=True, partial_fraction=config.partial_fraction or apart)
+    description = _description(config)
+
+    def build() -> Iterable[Block]:
+        from tapirform.pipeline.analysis import analyse
+        from tapirform.pipeline.records import plan_blocks
+
+        gc.disable()
+        yield from plan_blocks(analyse(config))
+        if _description(config) != description:
+            raise CheckFailed("an input changed while it was being read", "run again", Location(str(path)))
+
+    return obtain(plan_name(description), path.parent, build)
+
+
+def _plan_of_family(text: str, apart: bool = False) -> Path:
+    def build() -> Iterable[Block]:
+        from tapirform.grammar.family_call import read_family_call
+        from tapirform.pipeline.analysis import analyse_typed
+        from tapirform.pipeline.records import plan_blocks
+
+        family, config = read_family_call(text)
+        return plan_blocks(
+            analyse_typed(replace(config, partial_fraction=config.partial_fraction or apart), [family]), text
+        )
+
+    return obtain(plan_name(f"tapirfamily {apart} {text}"), Path(), build)
+
+
+def _opening(request: Request, path: Path, **settings: str) -> str:
+    _, notes, declarations, own, _ = opened(str(path)).need("init")
+    shown = [line for note in notes.splitlines()[:_SHOWN_NOTES] for line in message(f"note: {note[:500]}")]
+    return redefine(**settings) + code(shown) + (declarations if request.declares else "") + own
+
+
+def _hexadecimal(path: Path | str) -> str:
+    return os.fsencode(os.path.abspath(path)).hex()
+
+
+def _init(request: Request) -> str:
+    if not request.argument:
+        raise TapirError("tapirinit has no config", "write #call tapirinit(FILE)")
+    path = plan_of_config(Path(request.argument))
+    count = opened(str(path)).need("init")[0]
+    return _opening(request, path, PLAN=_hexadecimal(path), CONFIG=_hexadecimal(request.argument), COUNT=count)
+
+
+def _family(request: Request) -> str:
+    path = _plan_of_family(request.argument)
+    return _opening(request, path, TYPED=" ".join(dict.fromkeys(map(_hexadecimal, [path, *request.typed]))))
+
+
+def _apart(request: Request) -> str:
+    """For a family whose plan was built without partial fractions."""
+    plan, _ = find(request, "family", request.argument, "")
+    typed, config = plan.need("init")[4], Path(request.config)
+    if not typed and plan_of_config(config).name != Path(plan.path).name:
+        raise CheckFailed("an input has changed since tapirinit", "run FORM again", Location(request.config))
+    path = _plan_of_family(typed, apart=True) if typed else plan_of_config(config, apart=True)
+    return (
+        redefine(DERIVED=" ".join(dict.fromkeys(map(_hexadecimal, [path, *request.derived]))))
+        + opened(str(path)).need(f"family {request.argument}")[0]
+    )
+
+
+COLD_ANSWERS: dict[str, Callable[[Request], str]] = {"init": _init, "family": _family, "apart": _apart}

@@ -1,0 +1,80 @@
+"""What a plan holds. bridge/replies.py reads these records."""
+
+from collections.abc import Iterator
+
+from tapirform.bridge.store import Block, Record, packed
+from tapirform.model.analysis import Analysis
+from tapirform.model.diagram import Diagram
+from tapirform.model.topology import Placement
+from tapirform.pipeline.diagrams import Kept, KeptDiagrams
+from tapirform.pipeline.form_code import SINGULAR_FILE, ZERO_CODE, ZERO_FILE, FormCode, singular_code
+from tapirform.pipeline.workers import ordered_map
+from tapirform.writers.amplitude import fold_factors
+from tapirform.writers.declarations import function_names
+from tapirform.writers.dia import product_text
+from tapirform.writers.form_terms import code, declare, redefine, refuse
+
+_MAPPED = "the term above is mapped already. Hide each expression once it is done"
+
+
+def plan_blocks(analysis: Analysis, typed_call: str = "") -> Iterator[Block]:
+    form, names = FormCode(analysis), function_names(analysis)
+    kept = KeptDiagrams(analysis) if not (typed_call or analysis.config.families) else None
+    yield from _diagram_blocks(form, kept) if kept else packed(_typed_records(form))
+    for blocks in ordered_map(
+        lambda i: packed(_family_records(form, i)), range(len(analysis.families)), analysis.config.jobs
+    ):
+        yield from blocks
+    own = code(declare("CFunction", names))
+    if kept:
+        # A set cannot be declared twice, so each tapirinit has one of its own.
+        own += "CFunction tapirfunction;\n" + code(declare("Set tapirfamilies`TAPIRINITS':", ["tapirfunction", *names]))
+        own += redefine(LINES=form.highest_line, MASSES=",".join(analysis.masses))
+    notes = [*analysis.config.notices, *analysis.notices, *(kept.notices if kept else ()), *analysis.notes]
+    count = len(analysis.placements if kept else analysis.sources)
+    init = [str(count), "\n".join(notes), form.declarations(kept.inputs if kept else None), own, typed_call]
+    yield from packed([("init", init), (f"file {ZERO_FILE}", [ZERO_CODE]), ("functions", names)])
+
+
+def _family_records(form: FormCode, index: int) -> Iterator[Record]:
+    analysis, family = form.analysis, form.analysis.families[index]
+    if analysis.topologies:
+        yield f"file {family.name}", [form.family(family)]
+    if family.loop_momenta:
+        yield f"family {family.name}", [form.apart(family) if analysis.config.takes_apart else ""]
+
+
+def _typed_records(form: FormCode) -> Iterator[Record]:
+    for number, source in enumerate(form.analysis.sources, 1):
+        own, family = source.own, source.map.family.name if source.map else ZERO_FILE
+        selection = redefine(DIA=own.name, FAMILY=family, LOOPS=len(own.loop_momenta))
+        yield f"number {number}", [own.name]
+        yield (
+            f"diagram {own.name}",
+            [selection, redefine(LOOPMOMENTA=",".join(own.loop_momenta)), form.typed(source), ""],
+        )
+
+
+def _diagram_blocks(form: FormCode, kept: KeptDiagrams) -> Iterator[Block]:
+    inputs, analysis = kept.inputs, form.analysis
+    book = kept.rule_book if inputs.kind != "topselin" and inputs.rules[1] else None
+    numbers = {placement.name: number for number, placement in enumerate(analysis.placements, 1)}
+    unmapped = code(refuse("match(tapirfunction?tapirfamilies`TAPIRINITS'(?tapirw))", _MAPPED))
+
+    def records(diagram: Diagram, placement: Placement) -> Iterator[Record]:
+        file, change = form.file_of(placement), analysis.sources[placement.topology].map
+        selection = redefine(DIA=diagram.name, FAMILY=change.family.name if change else ZERO_FILE, LOOPS=diagram.loops)
+        folds = map(product_text, fold_factors(book.amplitude(diagram))) if book else ()
+        if file == SINGULAR_FILE:
+            mapping = [singular_code(diagram.name), ""]
+        else:
+            checks, renaming = form.before_family(diagram, placement, inputs)
+            mapping = [f".sort\n{checks}{unmapped}{renaming}", file]
+        yield f"number {numbers[diagram.name]}", [diagram.name]
+        yield f"diagram {diagram.name}", [selection, form.routing(diagram, inputs), *mapping, *folds]
+
+    def batch(pairs: Kept) -> list[Block]:
+        return packed(record for pair in pairs for record in records(*pair))
+
+    for blocks in kept.batches(batch, analysis.config.jobs):
+        yield from blocks
