@@ -1,4 +1,4 @@
-"""The two requests of tapirintegrals: for the names of the family functions, and to list the integrals that FORM found."""
+"""The two requests of tapirintegrals: to name the family functions, and to list the integrals that FORM found."""
 
 import re
 from pathlib import Path

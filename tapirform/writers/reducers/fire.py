@@ -50,6 +50,6 @@ TARGET = Target(
     files=_files,
     is_reserved=re.compile(r"[ajx]|startinglist").fullmatch,
     flipped=False,
-    head="G",
-    form_integral=lambda item, powers: f"G({item.number},{','.join(powers)})",
+    head="tapirG",  # a plain G is often a coupling
+    form_integral=lambda item, powers: f"tapirG({item.number},{','.join(powers)})",
 )

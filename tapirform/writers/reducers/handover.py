@@ -28,6 +28,8 @@ def hand_over(
         raise TapirError(cause, "rename it")
     momenta = [*ours.externals, *(name for family in families for name in family.loop_momenta)]
     taken = {*in_use, *dimensions, *momenta, *(family.name for family in families), target.dimension}
+    if target.head in taken:
+        raise TapirError(f"{target.head} is a name here, but {target.title} calls its integrals so", "rename it")
     symbols = _names(dimensions, target, taken, avoid=set())
     vectors = _names(momenta, target, taken, avoid={*symbols.values(), target.dimension})
     gram = tuple(tuple(_renamed(value, symbols) for value in row) for row in ours.gram)

@@ -51,6 +51,6 @@ TARGET = Target(
     # Its rules call the powers n1, n2, ...
     is_reserved=re.compile(r"js?|sp|n[0-9]+").fullmatch,
     flipped=False,
-    head="j",
-    form_integral=lambda item, powers: f"j({item.name},{','.join(powers)})",
+    head="tapirj",  # a plain j is often an index
+    form_integral=lambda item, powers: f"tapirj({item.name},{','.join(powers)})",
 )
