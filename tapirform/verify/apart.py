@@ -12,6 +12,7 @@ from tapirform.model.polynomial import Poly, ratio
 from tapirform.verify.algebra import Echelon, Vector, mask
 from tapirform.verify.families import Family, check_map, named, read_entry, shown
 from tapirform.verify.report import Row, field, items, malformed, optional
+from tapirform.verify.scales import is_uncut
 
 
 class _Relation(NamedTuple):
@@ -126,6 +127,4 @@ def _leftovers(family: Family, rules: Sequence[_Rule]) -> Iterator[tuple[int, in
 
 
 def _is_zero(family: Family, sector: int, keep_scaleless: bool) -> bool:
-    if family.cuts and all(cut & ~sector for cut in family.cuts):
-        return True
-    return not keep_scaleless and family.scales.vanishes(sector)
+    return is_uncut(sector, family.cuts) if keep_scaleless else family.scales.vanishes(sector, family.cuts)

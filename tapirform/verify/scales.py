@@ -24,10 +24,14 @@ def _add_product(total: _Polynomial, factor: Rational, left: _Polynomial, right:
             total[first + second] = total.get(first + second, 0) + a * b
 
 
+def is_uncut(sector: int, cuts: frozenset[int]) -> bool:
+    return bool(cuts) and all(cut & ~sector for cut in cuts)
+
+
 class Scales:
     def __init__(self, space: Space, loops: int, denominators: Sequence[Entry]) -> None:
         self._space, self._loops, self._denominators = space, loops, denominators
-        self._known: dict[int, bool] = {}
+        self._known: dict[tuple[int, frozenset[int]], bool] = {}
 
     @cached_property
     def _terms(self) -> tuple[list[int], list[int]]:
@@ -65,13 +69,13 @@ class Scales:
         minor.cache_clear()
         return list(u), list({monomial for part in f.values() for monomial, value in part.items() if value})
 
-    def vanishes(self, sector: int) -> bool:
-        """Whether the sector and all its sub-sectors are scaleless."""
-        if sector not in self._known:
-            self._known[sector] = self._vanishes(sector)
-        return self._known[sector]
+    def vanishes(self, sector: int, cuts: frozenset[int] = frozenset()) -> bool:
+        """Whether the sector and each of its sub-sectors is scaleless, or lacks a line of every cut."""
+        if (sector, cuts) not in self._known:
+            self._known[sector, cuts] = is_uncut(sector, cuts) or self._vanishes(sector, cuts)
+        return self._known[sector, cuts]
 
-    def _vanishes(self, sector: int) -> bool:
+    def _vanishes(self, sector: int, cuts: frozenset[int]) -> bool:
         lines = members(sector)
         outside = ~sum(_POWER << _BITS * i for i in lines)
         u, f = ([monomial for monomial in terms if not monomial & outside] for terms in self._terms)
@@ -84,4 +88,4 @@ class Scales:
                 return False
         if any(echelon.reduced([0] * len(lines) + [1])):
             return True
-        return all(self.vanishes(sector & ~(1 << i)) for i in lines)
+        return all(self.vanishes(sector & ~(1 << i), cuts) for i in lines)
