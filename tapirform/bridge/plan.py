@@ -1,7 +1,7 @@
 """Reading a plan: named records of FORM text.
 
-A plan is a header, zlib blocks of records, an index sorted by the CRC of each name, and a trailer with the index's place and
-the CRC of all before it. A look-up reads a few dozen bytes and one block, however long the list.
+A plan is a header, zlib blocks of records, an index sorted by the CRC of each name, and a trailer with the index's
+place and the CRC of all before it. A look-up reads a few dozen bytes and one block, however long the list.
 """
 
 import os

@@ -8,7 +8,7 @@ START, END = "tapir:", "<tapirend>"
 
 
 class Request:
-    """A verb, its argument, and the state that FORM keeps for us. Paths are in hexadecimal, which no quoting can spoil."""
+    """A verb, its argument, and the state that FORM keeps for us. Paths come in hexadecimal, to need no quoting."""
 
     def __init__(self, text: str) -> None:
         text = text.replace("\n", "")  # FORM wraps long lines

@@ -23,4 +23,4 @@ def main(argv: list[str]) -> int:
         raise TapirError("there is no such script", "check the path", Location(script))
     # FORM wants its flags before the script.
     command = [*form_command(), *argv[: words[0]], *argv[words[0] + 1 :], script]
-    os.execve(command[0], command, form_environment())
+    return os.execve(command[0], command, form_environment())

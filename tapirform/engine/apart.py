@@ -1,7 +1,7 @@
 """Partial fractions from the circuits of the linear relations between denominators.
 
-With S_i = 1/D_i and the lexicographic order D_n > ... > D_1 > S_n > ... > S_1, the rewrites below are a Groebner basis of
-the paper's ideal, so they end, in a unique result. A circuit sum(c_i D_i) = b gives:
+With S_i = 1/D_i and the lexicographic order D_n > ... > D_1 > S_n > ... > S_1, the rewrites below are a Groebner
+basis of the paper's ideal, so they end, in a unique result. A circuit sum(c_i D_i) = b gives:
 - for b != 0, a step on the product of all its S_i; for b = 0, on all but the first (a broken circuit);
 - for each member j, a step on D_j times the S_i of all later members.
 """
@@ -12,7 +12,7 @@ from tapirform.engine.linear import Span, Vector, negated
 from tapirform.errors import TapirError
 from tapirform.model import limits
 from tapirform.model.family import Family, Relation, Rewrite, members
-from tapirform.model.polynomial import Poly, content, ratio
+from tapirform.model.polynomial import Poly, Rational, content, ratio
 
 
 def support(relation: Relation) -> int:
@@ -31,7 +31,7 @@ def relations(family: Family) -> list[Relation]:
     return [Relation(row, Poly.combination(zip(row, (entry.constant for entry in entries)))) for row in circuits]
 
 
-def _primitive(row: Sequence[int] | Vector) -> Vector:
+def _primitive(row: Sequence[Rational]) -> Vector:
     size = content(row)
     return tuple(ratio(value, size) for value in row)
 

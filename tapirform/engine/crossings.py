@@ -54,7 +54,7 @@ def _extended(kinematics: Kinematics, fixed: _Pairs, open_vectors: Sequence[Vect
 
 
 def _candidates(kinematics: Kinematics, fixed: _Pairs, vector: Vector) -> Iterator[Vector]:
-    """Images with the right products. Those with the fixed vectors are linear conditions; the square is a quadratic one.
+    """Images with the right products. Those with the fixed vectors are linear conditions; the square is quadratic.
 
     The solutions may be a continuum, so all free parameters but the last take small values.
     """

@@ -1,7 +1,7 @@
 """The order in which scalar products are replaced.
 
-Replacing each product at once by all the denominators in it makes an integrand swell. So lines are eliminated one by one,
-each product by the shortest sum at hand, and FORM sorts in between.
+Replacing each product at once by all the denominators in it makes an integrand swell. So lines are eliminated one by
+one, each product by the shortest sum at hand, and FORM sorts in between.
 """
 
 from collections.abc import Sequence

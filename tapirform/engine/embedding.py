@@ -15,7 +15,7 @@ from tapirform.model.family import Family, FamilyMap
 
 
 class Profile(NamedTuple):
-    """What the search keeps of a family's polynomials. `hash` is None if U vanishes, as then nothing can be compared."""
+    """What the search keeps of a family's polynomials. `hash` is None if U vanishes, leaving nothing to compare."""
 
     scaleless: bool
     hash: int | None = None

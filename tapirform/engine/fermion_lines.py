@@ -1,6 +1,7 @@
 """Following fermion lines through a diagram."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from tapirform.errors import TapirError
@@ -50,7 +51,7 @@ def closed_loops(lines: Sequence[Line], leg_vertices: Sequence[int]) -> list[lis
 def against_the_flow(lines: Sequence[tuple[Line, bool]], entries: Sequence[int], exits: Sequence[int]) -> list[Chain]:
     """The open chains, then the closed ones.
 
-    Each line comes with whether the fermion flows along it. The flow enters the diagram at `entries` and leaves at `exits`.
+    Each line comes with whether the fermion flows along it. The flow enters at `entries` and leaves at `exits`.
     """
     flows = [(line, line.start, line.end) if along else (line, line.end, line.start) for line, along in lines]
     inflow = sorted([*entries, *(end for _, _, end in flows)])
@@ -59,7 +60,7 @@ def against_the_flow(lines: Sequence[tuple[Line, bool]], entries: Sequence[int],
         vertex = next(v for v in inflow + outflow if inflow.count(v) != outflow.count(v))
         cure = "name every fermion by anti_fermion or with an f, or do without contract_fermion_lines"
         raise TapirError(f"the fermion flow is broken at vertex {vertex}", cure)
-    for vertex, following in zip(inflow, inflow[1:]):
+    for vertex, following in pairwise(inflow):
         if vertex == following:
             raise _ambiguous(vertex)
     arriving = {end: (line, start) for line, start, end in flows}

@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from tapirform.engine.conventions import VertexEnd, vertex_ends
 from tapirform.engine.fermion_lines import Chain, against_the_flow, closed_loops
 from tapirform.engine.particles import Particles
 from tapirform.errors import TapirError
 from tapirform.model.diagram import Diagram, Line
 from tapirform.model.rules import FOLDS, Amplitude, End, Factor, Placeholder, Rule
 
-# An end at a vertex: its number, and the particle that comes in there.
-_Slot = tuple[int, str]
 _CACHED = 1 << 16
 
 
@@ -19,10 +18,12 @@ def placeholders(rules: Iterable[Rule]) -> set[Placeholder]:
 
 
 class RuleBook:
-    def __init__(self, particles: Particles, propagators: Sequence[Rule], vertices: Sequence[Rule]) -> None:
+    def __init__(
+        self, particles: Particles, propagators: Sequence[Rule], vertices: Sequence[Rule], outgoing_as_particle: bool
+    ) -> None:
         self.particles, self.config = particles, particles.config
         self.rules = (*propagators, *vertices)
-        self.outgoing_as_particle = self.config.outgoing_legs != "antiparticle"
+        self.outgoing_as_particle = outgoing_as_particle
         self._propagators: dict[tuple[str, ...], list[Rule]] = {}
         self._vertices: dict[tuple[str, ...], list[Rule]] = {}
         for rule in propagators:
@@ -45,48 +46,6 @@ class RuleBook:
         self._vertex = lru_cache(maxsize=_CACHED)(self._make_vertex)
         self._line = lru_cache(maxsize=_CACHED)(self._make_line)
 
-    def settle_outgoing_legs(self, diagrams: Iterable[Diagram]) -> str:
-        """Decide for a whole list what its outgoing legs name. Returns a notice if nothing decides it."""
-        if self.config.outgoing_legs != "auto":
-            return ""
-        undecided = False
-        for diagram in diagrams:
-            if self._slots(diagram, True) == self._slots(diagram, False):
-                return ""
-            fits = [self._fits(diagram, as_particle) for as_particle in (True, False)]
-            if fits[0] != fits[1]:
-                self.outgoing_as_particle = fits[0]
-                return ""
-            undecided |= fits[0]
-        return "outgoing legs are read as particles, though antiparticles fit too; set outgoing_legs" * undecided
-
-    def _fits(self, diagram: Diagram, as_particle: bool) -> bool:
-        vertices = [[name for _, name in slots] for slots in self._slots(diagram, as_particle).values()]
-        known = all(tuple(sorted(names)) in self._vertices for names in vertices)
-        return known and (self._conserves(vertices) or not self._conserves(self._vertices))
-
-    def _conserves(self, vertices: Iterable[Sequence[str]]) -> bool:
-        return not any(sum(map(self._flow, names)) for names in vertices)
-
-    def _flow(self, particle: str) -> int:
-        """1 for a fermion, -1 for an antifermion."""
-        if not self.particles.is_fermion(particle, self.particles.opposite(particle)):
-            return 0
-        return 1 if particle in self.particles.leading else -1
-
-    def _slots(self, diagram: Diagram, as_particle: bool) -> dict[int, list[_Slot]]:
-        slots: dict[int, list[_Slot]] = {}
-        for i, leg in enumerate(diagram.legs, 1):
-            turn = as_particle and i > diagram.legs_in
-            slots.setdefault(leg.vertex, []).append(
-                (i, self.particles.opposite(leg.particle) if turn else leg.particle)
-            )
-        base = 2 * len(diagram.legs)
-        for number, start, end, particle, anti in diagram.lines:
-            slots.setdefault(start, []).append((base + 2 * number - 1, anti))
-            slots.setdefault(end, []).append((base + 2 * number, particle))
-        return slots
-
     def amplitude(self, diagram: Diagram) -> Amplitude:
         try:
             return self._amplitude(diagram)
@@ -94,7 +53,7 @@ class RuleBook:
             raise error.at(diagram.where, f"diagram {diagram.name}") from None
 
     def _amplitude(self, diagram: Diagram) -> Amplitude:
-        slots, legs = self._slots(diagram, self.outgoing_as_particle), len(diagram.legs)
+        slots, legs = vertex_ends(diagram, self.particles, self.outgoing_as_particle), len(diagram.legs)
         last = diagram.lines[-1].number if diagram.lines else 0
         first_summed = 2 * (legs + last)
 
@@ -115,16 +74,16 @@ class RuleBook:
         factors += [vertex(name, 0) for name in order if name in slots]
         return Amplitude(diagram.pre_factor, markers, (*factors, *[line(item, 0) for item in rest]))
 
-    def _leg_flows(self, diagram: Diagram, slots: dict[int, list[_Slot]]) -> list[tuple[int, int]]:
+    def _leg_flows(self, diagram: Diagram, slots: dict[int, list[VertexEnd]]) -> list[tuple[int, int]]:
         legs = enumerate(diagram.legs, 1)
-        return [(leg.vertex, self._flow(dict(slots[leg.vertex])[i])) for i, leg in legs]
+        return [(leg.vertex, self.particles.flow(dict(slots[leg.vertex])[i])) for i, leg in legs]
 
-    def _chains(self, diagram: Diagram, slots: dict[int, list[_Slot]]) -> list[Chain]:
-        lines = [(line, flow > 0) for line in diagram.lines if (flow := self._flow(line.particle))]
+    def _chains(self, diagram: Diagram, slots: dict[int, list[VertexEnd]]) -> list[Chain]:
+        lines = [(line, flow > 0) for line in diagram.lines if (flow := self.particles.flow(line.particle))]
         legs = self._leg_flows(diagram, slots)
         return against_the_flow(lines, [v for v, flow in legs if flow > 0], [v for v, flow in legs if flow < 0])
 
-    def _markers(self, diagram: Diagram, slots: dict[int, list[_Slot]]) -> tuple[str, ...]:
+    def _markers(self, diagram: Diagram, slots: dict[int, list[VertexEnd]]) -> tuple[str, ...]:
         particles, table = self.particles, self.config.closed_fermion_loop
         lines = [line for line in diagram.lines if particles.is_fermion(line.particle, line.antiparticle)]
         markers = []
@@ -140,7 +99,7 @@ class RuleBook:
     def _mass(self, particle: str) -> str:
         return self.particles.mass(particle, self.particles.opposite(particle))
 
-    def _make_vertex(self, name: int, slots: tuple[_Slot, ...], legs: int, chain: int, base: int) -> Factor:
+    def _make_vertex(self, name: int, slots: tuple[VertexEnd, ...], legs: int, chain: int, base: int) -> Factor:
         key = tuple(sorted(particle for _, particle in slots))
         if key not in self._vertices:
             cure = "add an entry with these incoming particles to the vrtx file"

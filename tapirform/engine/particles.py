@@ -20,7 +20,9 @@ class Particles:
         self.anti: dict[str, str] = {}
         self.leading: set[str] = set()  # of each pair, the particle as against the antiparticle
         pairs = [(a, b, config.where("anti_fermion", a)) for a, b in config.anti_fermion.items()]
-        for particle, anti, where in pairs + [(*rule.particles[:2], rule.where) for rule in propagators]:
+        for particle, anti, where in pairs + [
+            (rule.particles[0], rule.particles[1], rule.where) for rule in propagators
+        ]:
             if particle not in self.anti:
                 self.leading.add(particle)
             try:
@@ -40,6 +42,12 @@ class Particles:
 
     def is_fermion(self, particle: str, anti: str) -> bool:
         return particle in self._declared_fermions or (particle != anti and particle[0] == anti[0] == "f")
+
+    def flow(self, particle: str) -> int:
+        """1 for a fermion, -1 for an antifermion, else 0."""
+        if not self.is_fermion(particle, self.opposite(particle)):
+            return 0
+        return 1 if particle in self.leading else -1
 
     def lookup(self, key: str, table: Mapping[str, _Value], particle: str, anti: str) -> _Value | None:
         if particle in table and anti in table and table[particle] != table[anti]:

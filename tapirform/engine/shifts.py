@@ -25,7 +25,7 @@ class ShiftSearch:
         # Each loop momentum is `inverse` times the basis momenta, plus this external part.
         externals = [self.momenta[i][self.loops :] for i in self.basis]
         self.offsets = [negated(combine(row, externals, self.size - self.loops)) for row in self.inverse]
-        # Per basis position: the other lines that are decided once its sign is, with their coefficients and external part.
+        # Per basis position: the other lines that its sign decides, with their coefficients and external part.
         self.decided: list[list[tuple[int, Vector, Vector]]] = [[] for _ in self.basis]
         plain = not any(map(any, externals)) and self.inverse == [unit(self.loops, a) for a in range(self.loops)]
         for i, momentum in self.momenta.items():

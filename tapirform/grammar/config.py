@@ -1,6 +1,8 @@
 """Reading a config, plain or YAML, into a `Config`."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from tapirform.errors import Location, TapirError, quoted
@@ -98,3 +100,21 @@ def _yaml_arguments(kind: Kind, node: Node) -> list[tuple[list[str], Location]]:
         else:
             settings.append((item.text().split(":") if isinstance(item.value, str) else item.texts(), item.where))
     return settings
+
+
+def with_options(config: Config, options: Mapping[str, object]) -> Config:
+    """The config with these keys replaced. Python values are read as the same YAML would be, and so get its checks."""
+    where = Location("the options")
+
+    def node(value: object) -> Node:
+        if isinstance(value, Mapping):
+            return Node({str(key): node(item) for key, item in value.items()}, where)
+        return Node([node(item) for item in value] if isinstance(value, list | tuple) else str(value), where)
+
+    keys = [option_named(key, where).key for key in options]
+    given = {key: value for key, value in options.items() if value is not None}
+    read = build_config(_yaml_settings(node(given)), Path(), [])
+    origins = {
+        key: place for key, place in config.origins.items() if (key if isinstance(key, str) else key[0]) not in keys
+    }
+    return replace(config, **{key: getattr(read, key) for key in keys}, origins=origins)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -197,7 +197,7 @@ def _diagram(rows: list[_Row], where: Location) -> Diagram:
     if len(lines) != head.lines:
         cause = f"diagram {number} has {len(lines)} lines, but number_propagators says {head.lines}"
         raise TapirError(cause, "correct the count or the lines", where)
-    for line, following in zip(lines, lines[1:]):
+    for line, following in pairwise(lines):
         if line.number == following.number:
             raise TapirError(f"diagram {number} has p{line.number} twice", "give each line its own number", where)
     return Diagram(

@@ -88,6 +88,9 @@ class Config:
     outgoing_legs: str = _option(
         Kind.CHOICE, "what the qlist names on an outgoing leg", usage="auto|particle|antiparticle"
     )
+    line_particles: str = _option(
+        Kind.CHOICE, "a line names what flows along it, or what comes into its vertices", usage="auto|flowing|incoming"
+    )
     placeholder: _Pairs = _option(_PAIRS, "read a placeholder of your rule files as ours", usage="THEIRS : OURS")
 
     # Diagrams and topologies

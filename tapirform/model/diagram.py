@@ -35,6 +35,10 @@ class Diagram(NamedTuple):
     lines: tuple[Line, ...]
     where: Location
 
+    def swapped(self) -> "Diagram":
+        """With the two particle names of each line exchanged."""
+        return self._replace(lines=tuple(Line(*line[:3], line.antiparticle, line.particle) for line in self.lines))
+
     def vertices(self) -> list[int]:
         ends = {line.start for line in self.lines} | {line.end for line in self.lines}
         return sorted(ends | {leg.vertex for leg in self.legs})

@@ -13,7 +13,6 @@ from tapirform.engine.symanzik import Frame
 from tapirform.engine.thinning import thin
 from tapirform.engine.typed import typed_source
 from tapirform.errors import CheckFailed, TapirError
-from tapirform.grammar.qlist import diagrams_of
 from tapirform.grammar.topology_list import read_topology_list
 from tapirform.model.analysis import Analysis, Source
 from tapirform.model.config import Config
@@ -59,7 +58,7 @@ def _census(inputs: Inputs, merge: bool, progress: Progress) -> Analysis:
     config, kinematics, from_entries = inputs.config, inputs.kinematics, inputs.kind == "topselin"
     survey = Survey(config, inputs.particles, kinematics, -1 if from_entries else len(inputs.legs), merge)
     census = Census(config.topology_name)
-    batches = ordered_map(lambda chunk: survey.batch(diagrams_of(chunk)), inputs.chunks(), config.jobs)
+    batches = ordered_map(lambda chunk: survey.batch(inputs.parse(chunk)), inputs.chunks(), config.jobs)
     for batch in progress(batches, "blocks of diagrams"):
         census.add(batch)
     topologies, placements = census.topologies, census.placements

@@ -22,8 +22,10 @@ def check_settings(config: Config, kind: str) -> None:
             raise TapirError(
                 f"{key} cannot work with {kind} as the input", "remove it, or use a qlist", config.where(key)
             )
-    if config.drop_uncut and not any(item.kind == "cuts" for item in config.filter):
-        raise TapirError("drop_uncut has no cuts to go by", "add a `filter cuts` line", config.where("drop_uncut"))
+    alternatives = " ".join(item.kind for item in config.filter).split(" or ")
+    if config.drop_uncut and not all("cuts" in kinds.split() for kinds in alternatives):
+        cure = "add a `filter cuts` line, to each alternative if there are several"
+        raise TapirError("drop_uncut has no cuts to go by", cure, config.where("drop_uncut"))
     if config.unmapped == "fail" and not config.map_onto:
         raise TapirError("unmapped has no topologies to go by", "add map_onto", config.where("unmapped"))
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from tapirform.engine.feynman_rules import RuleBook
 from tapirform.errors import CheckFailed, Location, TapirError
-from tapirform.grammar.qlist import Chunk, diagrams_of
+from tapirform.grammar.qlist import Chunk
 from tapirform.model.analysis import Analysis
 from tapirform.model.diagram import Diagram
 from tapirform.model.topology import Placement
@@ -20,26 +20,20 @@ Kept = list[tuple[Diagram, Placement]]
 class KeptDiagrams:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.inputs = analysis, Inputs(analysis.config)
-        self.notices: list[str] = []
 
     @cached_property
     def rule_book(self) -> RuleBook:
         if not self.inputs.rules[1]:
             cure = "name them with propagator_file and vertex_file"
             raise TapirError("the diagrams' folds need Feynman rules", cure, self.analysis.config.where("diaout"))
-        book = RuleBook(self.inputs.particles, *self.inputs.rules)
-        if self.inputs.kind == "process":
-            book.outgoing_as_particle = True
-        elif notice := book.settle_outgoing_legs(self.inputs.diagrams()):
-            self.notices.append(notice)
-        return book
+        return RuleBook(self.inputs.particles, *self.inputs.rules, self.inputs.convention[0].outgoing_as_particle)
 
     def batches(self, work: Callable[[Kept], _Result], jobs: int = 1) -> Iterator[_Result]:
         """`work` runs on each batch, in worker processes if `jobs` is above 1."""
         placements = {placement.name: placement for placement in self.analysis.placements}
 
         def run(chunk: Chunk | list[Diagram]) -> _Result:
-            return work([(d, placements[d.name]) for d in diagrams_of(chunk) if d.name in placements])
+            return work([(d, placements[d.name]) for d in self.inputs.parse(chunk) if d.name in placements])
 
         yield from ordered_map(run, self.inputs.chunks(), jobs)
         if self.inputs.checksum != self.analysis.checksum:

@@ -5,8 +5,8 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
 
+from tapirform.engine.conventions import Convention, settle
 from tapirform.engine.entries import ABSENT, as_diagrams, common_last_leg, mass_numbers, variants
 from tapirform.engine.kinematics import Equation, build_kinematics
 from tapirform.engine.particles import Particles
@@ -29,6 +29,7 @@ from tapirform.model.topology import TopselEntry
 
 _KINDS = ("qlist", "process", "topselin", "families", "diain")
 _BATCH = 1000
+_SAMPLE = 300  # diagrams from which the conventions of a list are told
 
 
 def input_kind(config: Config) -> str:
@@ -131,19 +132,31 @@ class Inputs:
             yield chunk
         self.checksum = checksum
 
-    def diagrams(self) -> Iterator[Diagram]:
-        return (diagram for chunk in self.chunks() for diagram in diagrams_of(chunk))
+    def parse(self, chunk: Chunk | list[Diagram]) -> list[Diagram]:
+        diagrams = diagrams_of(chunk)
+        return [diagram.swapped() for diagram in diagrams] if self.convention[0].lines_swapped else diagrams
+
+    @cached_property
+    def _first(self) -> list[Diagram]:
+        for chunk in self.chunks():
+            sample = (
+                Chunk("}".join(chunk.text.split("}")[:_SAMPLE]), chunk.where) if isinstance(chunk, Chunk) else chunk
+            )
+            return diagrams_of(sample)[:_SAMPLE]
+        where = Location(str(self.config.qlist)) if self.kind == "qlist" else self.config.where("process")
+        raise TapirError("there is no diagram", "check the process, and that each entry stands between { and }", where)
+
+    @cached_property
+    def convention(self) -> tuple[Convention, list[str]]:
+        """With its notices. A diagram that does not fit it has a vertex with no rule, which is an error."""
+        return settle(self._first, self.particles, self.rules[1]) if self.kind == "qlist" else (Convention(), [])
 
     @cached_property
     def legs(self) -> list[str]:
         if self.kind == "topselin":
             names = {flow.momentum for entry in self.entries for flow in entry.externals} | {self._last_leg} - {""}
             return sorted(names, key=natural_order)
-        for chunk in islice(self.chunks(), 1):
-            first = Chunk(chunk.text.partition("}")[0], chunk.where) if isinstance(chunk, Chunk) else chunk
-            return [leg.momentum for leg in diagrams_of(first)[0].legs]
-        where = Location(str(self.config.qlist)) if self.kind == "qlist" else self.config.where("process")
-        raise TapirError("there is no diagram", "check the process, and that each entry stands between { and }", where)
+        return [leg.momentum for leg in self._first[0].legs]
 
     @cached_property
     def kinematics(self) -> Kinematics:
@@ -156,6 +169,10 @@ class Inputs:
         if clash := [name for name in kinematics.vectors if re.fullmatch(r"p[0-9]+", name)]:
             where = config.where("external_momentum") or config.where("topo_eikonal")
             raise TapirError(f"the external momentum {clash[0]} has the name of a line", "choose another name", where)
+        for particle, vector in config.topo_eikonal.items():
+            if not any(kinematics.vectors[vector]):
+                cause = f"the eikonal direction {vector} is zero"
+                raise TapirError(cause, "name a vector that is not", config.where("topo_eikonal", particle))
         return kinematics
 
 

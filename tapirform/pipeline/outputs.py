@@ -111,7 +111,7 @@ class _Writer:
 
     def _dia(self, as_yaml: bool) -> Iterator[str]:
         book, form = self.kept.rule_book, self.form if _names_topologies(self.config) else None
-        self.notices += self.kept.notices
+        self.notices += self.kept.inputs.convention[1]
         if self.config.merges_topologies and not form:
             self.notices.append("with an edia file the folds keep their own momenta and the topology arb, for exp")
         closed = tuple(k < 2 or any(rule.folds[k] for rule in book.rules) for k in range(len(FOLDS)))

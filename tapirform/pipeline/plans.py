@@ -91,7 +91,7 @@ def _init(request: Request) -> str:
 
 def _family(request: Request) -> str:
     path = _plan_of_family(request.argument)
-    return _opening(request, path, TYPED=" ".join(dict.fromkeys(map(_hexadecimal, [path, *request.typed]))))
+    return _opening(request, path, TYPED=" ".join(dict.fromkeys(map(_hexadecimal, [str(path), *request.typed]))))
 
 
 def _apart(request: Request) -> str:
@@ -102,7 +102,7 @@ def _apart(request: Request) -> str:
         raise CheckFailed("an input has changed since tapirinit", "run FORM again", Location(request.config))
     path = _plan_of_family(typed, apart=True) if typed else plan_of_config(config, apart=True)
     return (
-        redefine(DERIVED=" ".join(dict.fromkeys(map(_hexadecimal, [path, *request.derived]))))
+        redefine(DERIVED=" ".join(dict.fromkeys(map(_hexadecimal, [str(path), *request.derived]))))
         + opened(str(path)).need(f"family {request.argument}")[0]
     )
 

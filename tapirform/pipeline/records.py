@@ -30,7 +30,7 @@ def plan_blocks(analysis: Analysis, typed_call: str = "") -> Iterator[Block]:
         # A set cannot be declared twice, so each tapirinit has one of its own.
         own += "CFunction tapirfunction;\n" + code(declare("Set tapirfamilies`TAPIRINITS':", ["tapirfunction", *names]))
         own += redefine(LINES=form.highest_line, MASSES=",".join(analysis.masses))
-    notes = [*analysis.config.notices, *analysis.notices, *(kept.notices if kept else ()), *analysis.notes]
+    notes = [*analysis.config.notices, *analysis.notices, *(kept.inputs.convention[1] if kept else ()), *analysis.notes]
     count = len(analysis.placements if kept else analysis.sources)
     init = [str(count), "\n".join(notes), form.declarations(kept.inputs if kept else None), own, typed_call]
     yield from packed([("init", init), (f"file {ZERO_FILE}", [ZERO_CODE]), ("functions", names)])

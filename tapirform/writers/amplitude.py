@@ -1,6 +1,7 @@
 """Filling in the placeholders of Feynman rules."""
 
 from functools import lru_cache
+from itertools import pairwise
 
 from tapirform.errors import TapirError
 from tapirform.model.rules import FOLDS, Amplitude, End, Factor, Placeholder, Rule, Template
@@ -30,7 +31,7 @@ def _rendered(factor: Factor) -> tuple[str, ...]:
         return tuple(terms[0])
     differing = [k for k in range(len(FOLDS)) if len({term[k] for term in terms}) > 1] or [0]
     # A sum of products does not split into folds. Tags, as for a UFO vertex, keep the parts of each entry together.
-    for link, pair in enumerate(zip(differing, differing[1:])):
+    for link, pair in enumerate(pairwise(differing)):
         for number, term in enumerate(terms):
             for k in pair:
                 term[k] = f"{term[k] or 1}*nonfactag(0,{number},{LOCAL_INDEX}{link}{factor.site})"

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from tapirform.model.kinematics import Momentum
+from tapirform.model.polynomial import Rational
 from tapirform.model.program import Seat
 from tapirform.writers.form_family import CROSSING, NULL, propagator_symbol
 from tapirform.writers.form_terms import declare, refuse
@@ -14,7 +15,7 @@ def renaming(seat: Seat, names: Sequence[str], externals: Sequence[str], masses:
     pairs = [(f"p{number}", names[slot] if sign > 0 else f"-{names[slot]}") for number, slot, sign, _ in seat.lines]
     for number, momentum in seat.removed:
         # Lines that share a slot are added up, since FORM wants a sum in its normal form here.
-        total = dict.fromkeys((*(names[line[1]] for line in seat.lines), *externals), 0)
+        total: dict[str, Rational] = dict.fromkeys((*(names[line[1]] for line in seat.lines), *externals), 0)
         vectors = [(names[slot], sign) for _, slot, sign, _ in seat.lines] + [(name, 1) for name in externals]
         for (name, sign), value in zip(vectors, momentum):
             total[name] += sign * value

@@ -90,7 +90,7 @@ def _decomposition(name: str, found: Decomposition) -> dict[str, object]:
 
 
 def _typed_row(source: Source) -> str:
-    row = {"name": source.own.name, "nickel": None, "family": None, "scaleless": source.scaleless}
+    row: dict[str, object] = {"name": source.own.name, "nickel": None, "family": None, "scaleless": source.scaleless}
     row |= {"momenta": {}, "externals": {}}
     if source.map:
         row |= _map(source.own, source.map) | {"lines": [source.map.lines[line] + 1 for line in source.lines]}
@@ -117,7 +117,8 @@ def _diagram_rows(analysis: Analysis) -> Iterator[str]:
         if placement.bridges:
             momenta += _bridge_momenta(placement, analysis.sources[placement.topology].map)
         cuts = f', "cuts": {json.dumps(_cuts(placement.cuts, placement.numbers))}' if placement.cuts else ', "cuts": []'
-        yield f'{{"name": "{placement.name}", {before}, "momenta": {{{", ".join(momenta)}}}, "externals": {externals}{cuts}}}'
+        listed = ", ".join(momenta)
+        yield f'{{"name": "{placement.name}", {before}, "momenta": {{{listed}}}, "externals": {externals}{cuts}}}'
 
 
 def _signed_momenta(topology: Topology, source: Source) -> list[str]:

@@ -1,0 +1,166 @@
+"""The public Python API. Momenta and denominators are text, as in the report, so the records behind it are free to change."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from tapirform.engine.apart import relations
+from tapirform.engine.sectors import sector_table
+from tapirform.engine.symanzik import Frame, Polynomial
+from tapirform.errors import CheckFailed, TapirError
+from tapirform.grammar import config as config_reader
+from tapirform.grammar.expression import read_expression
+from tapirform.grammar.parser import form_name
+from tapirform.grammar.topology_list import typed_family
+from tapirform.model import family as records
+from tapirform.model.analysis import Analysis
+from tapirform.model.config import Config
+from tapirform.model.polynomial import Poly
+from tapirform.pipeline import analysis as steps
+from tapirform.pipeline.export import export
+from tapirform.pipeline.outputs import write_outputs
+from tapirform.pipeline.verification import verified
+from tapirform.writers.notation import entry_texts, poly_text
+from tapirform.writers.report import report_text
+
+__all__ = ["Config", "Family", "Map", "Result", "TapirError", "analyse", "analyse_families", "read_config"]
+
+
+@dataclass(frozen=True)
+class Map:
+    """Where a diagram or an input family goes. `family` is None if it has no scale and needs none."""
+
+    name: str
+    family: str | None
+    scaleless: bool
+    momenta: Mapping[str, str]
+    externals: Mapping[str, str]
+    nickel: str | None = None
+    lines: Sequence[int] = ()  # of an input family: the family's denominator for each of its own, counted from 1
+    cuts: Sequence[Sequence[str]] = ()
+
+
+@dataclass(frozen=True)
+class Family:
+    """A sector is the sum of 2^(i-1) over its denominators i, and x<i> is the Feynman parameter of denominator i."""
+
+    name: str
+    loop_momenta: tuple[str, ...]
+    denominators: tuple[str, ...]
+    numerators: tuple[str, ...]
+    _record: records.Family = field(repr=False, compare=False)
+
+    @cached_property
+    def _frame(self) -> Frame:
+        return Frame(self._record.kinematics, [self._record])
+
+    def _polynomials(self, order: bytes) -> tuple[str, str]:
+        form = self._frame.symanzik(self._record).form(order)
+        u, f = self._frame.polynomials(form, len(self.loop_momenta), len(order))
+        return _in_parameters(u), _in_parameters(f)
+
+    def symanzik(self) -> tuple[str, str]:
+        """U and F."""
+        return self._polynomials(bytes(range(len(self.denominators))))
+
+    def pak_form(self) -> tuple[str, str]:
+        """U and F with the parameters in a canonical order: equal for two families just if some order makes them so."""
+        polynomials = self._frame.symanzik(self._record)
+        return min(map(self._polynomials, polynomials.orders(polynomials.top)))
+
+    def symmetries(self) -> list[tuple[int, ...]]:
+        """The permutations that keep U and F, each as the images of denominators 1, 2, ..."""
+        polynomials = self._frame.symanzik(self._record)
+        orders = polynomials.orders(polynomials.top)
+        same = [order for order in orders if polynomials.form(order) == polynomials.form(orders[0])]
+        return sorted(tuple(line + 1 for _, line in sorted(zip(same[0], order))) for order in same)
+
+    def zero_sectors(self) -> list[int]:
+        """Those with no scale, and with `drop_uncut` those that hold no cut."""
+        table = sector_table(self._frame, self._record, keep_scaleless=False)
+        return table.listed(table.zero)
+
+    def relations(self) -> list[tuple[tuple[int, ...], str]]:
+        """Each minimal linear relation: the coefficients of the denominators, and the value of their sum."""
+        return [(tuple(map(int, item.coefficients)), poly_text(item.constant)) for item in relations(self._record)]
+
+
+def _in_parameters(polynomial: Polynomial) -> str:
+    terms = []
+    for powers, value in sorted(polynomial.items(), reverse=True):
+        factors = [f"x{i}" if power == 1 else f"x{i}^{power}" for i, power in enumerate(powers, 1) if power]
+        terms.append("*".join([f"({poly_text(value)})"] * (value != Poly.number(1)) + factors))
+    return " + ".join(terms) or "0"
+
+
+def _family(record: records.Family) -> Family:
+    denominators, numerators = (tuple(entry_texts(record, part)) for part in (record.denominators, record.numerators))
+    return Family(record.name, record.loop_momenta, denominators, numerators, record)
+
+
+class Result:
+    """What `analyse` and `analyse_families` return."""
+
+    def __init__(self, analysis: Analysis, typed: Sequence[records.TypedFamily] = ()) -> None:
+        self._analysis, self._typed = analysis, typed
+        self.families = [_family(record) for record in analysis.families]
+        self.basic_families = [_family(record) for record in analysis.basic_families]
+        self.notes = [*analysis.config.notices, *analysis.notices, *analysis.notes]
+        self.dropped = dict(analysis.dropped)
+
+    @cached_property
+    def diagrams(self) -> list[Map]:
+        rows = self.report()["diagrams"]
+        return [Map(**{key: value for key, value in row.items() if key in Map.__dataclass_fields__}) for row in rows]
+
+    def report(self) -> dict[str, Any]:
+        """What `--report` writes."""
+        return dict(json.loads("".join(report_text(self._analysis))))
+
+    def write(self) -> list[Path]:
+        """Write the outputs that the config names."""
+        written, notices = write_outputs(self._analysis)
+        self.notes += [notice for notice in notices if notice not in self.notes]
+        return written
+
+    def export(
+        self, target: str, folder: str | PathLike[str], integrals: Sequence[str | PathLike[str]] = ()
+    ) -> list[Path]:
+        return export(self._analysis, target, Path(folder), [Path(path) for path in integrals]).written
+
+    def verify(self) -> None:
+        """Raises TapirError unless every map and identity holds."""
+        verdict = verified(self._analysis.config, lambda: report_text(self._analysis), "the analysis", self._typed)
+        if verdict.failures:
+            raise CheckFailed("; ".join(verdict.failures), "do not use these results")
+
+
+def read_config(path: str | PathLike[str]) -> Config:
+    return config_reader.read_config(Path(path))
+
+
+def analyse(config: Config | str | PathLike[str], **options: Any) -> Result:
+    """The options are keys of the config, with values as in its YAML form, and win over it."""
+    config = config if isinstance(config, Config) else read_config(config)
+    return Result(steps.analyse(config_reader.with_options(config, options)))
+
+
+def analyse_families(
+    families: Mapping[str, Sequence[str]],
+    loop_momenta: Sequence[str],
+    external_momenta: Sequence[str] = (),
+    scalar_products: Mapping[str, str] | None = None,
+    **options: Any,
+) -> Result:
+    """`families` gives the denominators of each by its name."""
+    vectors = tuple(form_name(name, "the external momentum", None) for name in external_momenta)
+    config = replace(Config(), external_vectors=vectors, scalar_product=dict(scalar_products or {}))
+    typed = [
+        typed_family(name, [read_expression(text, None) for text in denominators], list(loop_momenta), None)
+        for name, denominators in families.items()
+    ]
+    return Result(steps.analyse_typed(config_reader.with_options(config, options), typed), typed)

@@ -1,0 +1,31 @@
+"""Handing a report to `tapirform.verify`, with the inputs that only the pipeline can supply."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from tapirform.errors import TapirError
+from tapirform.model.config import Config
+from tapirform.model.family import TypedFamily
+from tapirform.model.progress import Progress, silent
+from tapirform.pipeline.checks import check_settings
+from tapirform.pipeline.inputs import Inputs
+from tapirform.verify import Verdict, verify
+
+
+def verified(
+    config: Config,
+    text: Callable[[], Iterable[str]],
+    name: str,
+    typed: Sequence[TypedFamily] = (),
+    progress: Progress = silent,
+) -> Verdict:
+    """`typed` are families that come from no file."""
+    if typed:
+        return verify(config, text, name, None, progress, typed)
+    inputs = Inputs(config)
+    if inputs.kind == "diain":
+        raise TapirError("a dia file holds no graphs", "use the qlist as the input", config.where("diain"))
+    check_settings(config, inputs.kind)
+    if inputs.kind == "qlist" and inputs.convention[0].lines_swapped:
+        config = replace(config, line_particles="incoming")
+    return verify(config, text, name, lambda: (d for chunk in inputs.chunks() for d in inputs.parse(chunk)), progress)
