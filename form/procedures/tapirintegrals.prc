@@ -27,9 +27,9 @@ EndArgument;
 id tapirrest(?tapirw) = 1;
 DropCoefficient;
 .sort
-* What #write makes of an expression depends on the Format. The text of a dollar variable does not.
+* What #write makes of an expression depends on the Format. The text of a dollar variable, written by %s, is only wrapped.
 #$tapirlist = tapirlist;
-#write <`TAPIRREQUEST'.terms> "%s;", "`$tapirlist'"
+#write <`TAPIRREQUEST'.terms> "%s", "`$tapirlist';"
 #close <`TAPIRREQUEST'.terms>
 #$tapirlist = 0;
 #call tapirask(integrals,`TAPIRREQUEST'.terms,`?tapirfile')

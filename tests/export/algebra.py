@@ -73,7 +73,9 @@ class Vector:
     def __mul__(self, other):
         if not isinstance(other, Vector):
             return Vector({key: value * other for key, value in self.parts.items()}, self.gram)
-        return sum(x * y * self.gram[min(a, b), max(a, b)] for a, x in self.parts.items() for b, y in other.parts.items())
+        return sum(
+            x * y * self.gram[min(a, b), max(a, b)] for a, x in self.parts.items() for b, y in other.parts.items()
+        )
 
     __rmul__ = __mul__
 

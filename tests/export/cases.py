@@ -42,9 +42,9 @@ CASES = {
         mass h:M1
         external_momentum q3:-q1
         external_momentum q4:-q2
-        filter cuts : true : q1,q2 : h : 2,2
-        filter cuts : true : q1,q2 : g : 0,2
+        filter cuts : true : q1,q2 : h : 0,2
         drop_uncut
+        embed
         partial_fraction_minimize""",
         externals=("q1", "q2"),
         symbols=("M1", "q1.q1", "q1.q2", "q2.q2"),

@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 import yaml
+
 from export.algebra import Vector, parse, value, whole
 
 
@@ -54,7 +55,12 @@ def _load(path):
 def _yaml_projects(folder, optional):
     for path in sorted(folder.glob("**/config/integralfamilies.yaml")):
         project, kinematics = path.parents[1], _load(path.with_name("kinematics.yaml"))["kinematics"]
-        assert set(kinematics) == {"incoming_momenta", "outgoing_momenta", "kinematic_invariants", "scalarproduct_rules"}
+        assert set(kinematics) == {
+            "incoming_momenta",
+            "outgoing_momenta",
+            "kinematic_invariants",
+            "scalarproduct_rules",
+        }
         externals, dimensions = kinematics["incoming_momenta"], dict(kinematics["kinematic_invariants"])
         assert all(type(dimension) is int for dimension in dimensions.values())
         products = {tuple(pair): parse(text) for pair, text in kinematics["scalarproduct_rules"]}

@@ -1,10 +1,11 @@
 """What `tapirform export` writes, says and refuses."""
 
 import pytest
+from support.programs import DATA, tapirform
+
 from export.algebra import parse, value
 from export.cases import CASES, Case, command, convert
 from export.readers import READERS
-from support.programs import DATA, tapirform
 
 BUBBLE = Case("scalar_product q.q : s", '{{"B", {M^2 - k^2, -(k + q)^2}, {k}}, {"C", {M^2 - k^2, -k*q}, {k}}}')
 
@@ -143,7 +144,9 @@ def test_a_run_without_families_is_refused(tmp_path, capsys):
     ],
 )
 def test_mass_dimensions_are_inferred(product, mass2, dimensions, tmp_path, capsys):
-    assert export(Case(f"scalar_product q.q : {product}", f'{{{{"B", {{{mass2} - k^2, -k*q}}, {{k}}}}}}'), tmp_path) == 0
+    assert (
+        export(Case(f"scalar_product q.q : {product}", f'{{{{"B", {{{mass2} - k^2, -k*q}}, {{k}}}}}}'), tmp_path) == 0
+    )
     (family,) = READERS["kira"](tmp_path / "out")
     assert ("no mass dimensions fit" in capsys.readouterr().err) == (dimensions is None)
     if dimensions:

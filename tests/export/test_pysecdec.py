@@ -9,9 +9,9 @@ from math import asin, sqrt
 
 import pytest
 import sympy
-from export.cases import CASES, LIGHT_LIKE, Case, command, convert
 from support.programs import form_binary, need, run
 
+from export.cases import CASES, LIGHT_LIKE, Case, command, convert
 from tapirform.engine.symanzik import Frame
 from tapirform.grammar.config import read_config
 from tapirform.pipeline.analysis import analyse
@@ -95,7 +95,9 @@ def tadpole(power, mass2):
     ],
 )
 def test_numerators_weights_and_metrics_keep_the_value(family, powers, metric, expected, tmp_path):
-    module = exported(Case(f"{metric}\nexternal_vectors q", f'{{{{"P", {{{family}}}, {{k, l}}}}}}'), tmp_path, f"P({powers})")
+    module = exported(
+        Case(f"{metric}\nexternal_vectors q", f'{{{{"P", {{{family}}}, {{k, l}}}}}}'), tmp_path, f"P({powers})"
+    )
     ((name, theirs),) = module["INTEGRALS"]
     factor = to_pysecdec(tmp_path, {"ours": f"P({powers})"})["ours"] / sympy.Function(name)(*theirs)
     found = parametric_value(module["loop_integral"](name, theirs), {"m": 2, "qq": 5})

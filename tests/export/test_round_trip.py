@@ -8,11 +8,11 @@ from math import prod
 
 import pytest
 import sympy
+from support.programs import form_binary
+
 from export.algebra import Vector, parse, value
 from export.cases import CASES, command, convert
 from export.readers import READERS, reduze_counts
-from support.programs import form_binary
-
 from tapirform.grammar.config import read_config
 from tapirform.pipeline.analysis import analyse
 
@@ -71,7 +71,10 @@ class Run:
 
 
 def vectors(loops, externals, gram):
-    keyed = [*((name, ("k", i)) for i, name in enumerate(loops)), *((name, ("q", i)) for i, name in enumerate(externals))]
+    keyed = [
+        *((name, ("k", i)) for i, name in enumerate(loops)),
+        *((name, ("q", i)) for i, name in enumerate(externals)),
+    ]
     return {name: Vector({key: 1}, gram) for name, key in keyed}
 
 

@@ -3,26 +3,29 @@
 import re
 
 import pytest
+from support.programs import form_binary, printed, run_form
+
 from export.cases import CASES, command, convert
 from export.readers import READERS
-from support.programs import form_binary, printed, run_form
 
 HEAD = """#include- tapirform.h
 Off statistics;
 #call tapirfamily(B,(k),(q),(M^2-k^2,M^2-(k+q)^2),(q.q=s))
-#call tapirfamily(B10,(k),(q),(M^2-k^2,-(k+q)^2),(q.q=s))
-#call tapirfamily(B9,(k),(q),(M^2-k^2,m^2-k^2,-(k+q)^2),(q.q=s))
 Symbol x;
 CFunction rat, f;
 Function g;
 """
+MORE = """#call tapirfamily(B10,(k),(q),(M^2-k^2,-(k+q)^2),(q.q=s))
+#call tapirfamily(B9,(k),(q),(M^2-k^2,m^2-k^2,-(k+q)^2),(q.q=s))
+"""
 
 
 @pytest.fixture(params=["form4", "form5"])
-def run_script(request, tmp_path):
-    """FORM 5 runs with two workers."""
+def run_script(request, tmp_path, tmp_path_factory):
+    """FORM 5 runs with two workers. The tests share their plans, which saves most of their time."""
+    env = {"TAPIRFORM_CACHE": str(tmp_path_factory.getbasetemp() / "integral-plans")}
     binary, flags = form_binary(request.param), ["-w2"] * (request.param == "form5")
-    return lambda script, status=0: run_form(binary, f"{script}\n.end\n", tmp_path, *flags, status=status)
+    return lambda script, status=0: run_form(binary, f"{script}\n.end\n", tmp_path, *flags, env=env, status=status)
 
 
 def listed(path):
@@ -42,7 +45,7 @@ Local zero = 0;
 Hide hidden;
 """
     ending = "Unhide;\nPrint;"
-    script = f'#define TAPIRTRANSPORT "{transport}"\n{HEAD}{definitions}'
+    script = f'#define TAPIRTRANSPORT "{transport}"\n{HEAD}{MORE}{definitions}'
     output = run_script(f"{script}#call tapirintegrals(sub/my list)\n#call tapirintegrals(again)\n{ending}")
     expected = ["B(-1,10)", "B(1,2)", "B9(3,3,0)", "B10(1,1)"]
     assert listed(tmp_path / "sub/my list") == listed(tmp_path / "again") == expected
@@ -70,7 +73,7 @@ def test_no_expression_gives_an_empty_list(run_script, tmp_path):
 
 
 def test_it_knows_the_families_that_tapirapart_makes(run_script, tmp_path):
-    output = run_script(f"{HEAD}Local e = B9(1,1,1);\n#call tapirapart(B9)\n#call tapirintegrals(wanted)\nPrint;")
+    output = run_script(f"{HEAD}{MORE}Local e = B9(1,1,1);\n#call tapirapart(B9)\n#call tapirintegrals(wanted)\nPrint;")
     assert listed(tmp_path / "wanted") == sorted(set(re.findall(r"B9p[0-9]\(1,1\)", printed(output)["e"])))
     assert len(listed(tmp_path / "wanted")) == 2
 
@@ -98,9 +101,12 @@ def test_from_diagrams_to_a_reducer(run_script, form5, tmp_path):
         """#include- tapirform.h
 Off statistics;
 #call tapirinit(run.conf)
+#define LINES1 "s1m1*s2m1/p3.p3"
+#define LINES2 "s1m1*s2m1/p3.p3"
+#define LINES3 "s3m1/p1.p1/p2.p2"
 #do i = 1,3
   #call tapirselect(`i')
-  Local amp`i' = p1.q1*p2.q2*LINES;
+  Local amp`i' = p1.q1*p2.q2*s4m1*s5m1*s6m1*`LINES`i'';
   #call tapirmap(`TAPIRDIA')
   .sort
   Hide;

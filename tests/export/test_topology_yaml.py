@@ -2,6 +2,7 @@
 
 import pytest
 import yaml
+
 from export.algebra import parse, value
 from export.cases import CASES, LIGHT_LIKE, Case, command
 from export.readers import yaml_entry
