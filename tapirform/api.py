@@ -1,4 +1,4 @@
-"""The public Python API. Momenta and denominators are text, as in the report, so the records behind it are free to change."""
+"""The public Python API. Momenta and denominators are text, as in the report, so the inner records may change."""
 
 import json
 from collections.abc import Mapping, Sequence

@@ -136,6 +136,9 @@ class Inputs:
         diagrams = diagrams_of(chunk)
         return [diagram.swapped() for diagram in diagrams] if self.convention[0].lines_swapped else diagrams
 
+    def diagrams(self) -> Iterator[Diagram]:
+        return (diagram for chunk in self.chunks() for diagram in self.parse(chunk))
+
     @cached_property
     def _first(self) -> list[Diagram]:
         for chunk in self.chunks():

@@ -28,4 +28,4 @@ def verified(
     check_settings(config, inputs.kind)
     if inputs.kind == "qlist" and inputs.convention[0].lines_swapped:
         config = replace(config, line_particles="incoming")
-    return verify(config, text, name, lambda: (d for chunk in inputs.chunks() for d in inputs.parse(chunk)), progress)
+    return verify(config, text, name, inputs.diagrams, progress)
