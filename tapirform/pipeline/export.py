@@ -70,8 +70,8 @@ def _corner(family: Family) -> Powers:
 
 
 def _refuse_dependent(family: Family) -> None:
-    for relation in relations(family):
-        lines = ",".join(str(i + 1) for i in members(support(relation)))
+    if found := relations(family):
+        lines = ",".join(str(i + 1) for i in members(support(found[0])))
         cure = "use -pm, and `partial_fraction_minimize` in the config that FORM reads"
         raise TapirError(f"the denominators {lines} of {family.name} are linearly dependent", cure)
 

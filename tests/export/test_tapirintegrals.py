@@ -34,23 +34,27 @@ def listed(path):
     return rows
 
 
-@pytest.mark.parametrize("transport", ["pipe", "external"])
+@pytest.mark.parametrize(
+    ("run_script", "transport"), [("form4", "external"), ("form5", "pipe")], indirect=["run_script"]
+)
 def test_it_lists_each_integral_of_the_active_expressions_once(transport, run_script, tmp_path):
     definitions = """PolyRatFun rat;
 Local [a,b] = B(1,2)*rat(x,x+1)*g(1)*g(q) - B10(1,1)^2 + 7 + B(-1,10)*B9(3,3,0)*f(1,2)/(x+1);
 Local minus = -B(1,2)*rat(x,x+1)*g(1)*g(q) + B10(1,1)^2;
-Local hidden = B(9,9);
+Local hidden = B(9,9)*rat(1,1);
 Local zero = 0;
 .sort
 Hide hidden;
+Print;
 """
-    ending = "Unhide;\nPrint;"
+    ending = "#message after\nUnhide;\nPrint;"
     script = f'#define TAPIRTRANSPORT "{transport}"\n{HEAD}{MORE}{definitions}'
     output = run_script(f"{script}#call tapirintegrals(sub/my list)\n#call tapirintegrals(again)\n{ending}")
     expected = ["B(-1,10)", "B(1,2)", "B9(3,3,0)", "B10(1,1)"]
     assert listed(tmp_path / "sub/my list") == listed(tmp_path / "again") == expected
-    assert printed(output) == printed(run_script(f"{script}.sort\n{ending}"))
-    assert len(printed(output)) == 4
+    before, after = map(printed, output.split("~~~after"))
+    assert set(before) == {"[a,b]", "minus", "zero"}
+    assert after == before | {"hidden": "B(9,9)*rat(1,1)"}
 
 
 def test_the_format_neither_matters_nor_changes(run_script, tmp_path):
@@ -72,6 +76,7 @@ def test_no_expression_gives_an_empty_list(run_script, tmp_path):
     assert listed(tmp_path / "none") == listed(tmp_path / "plain") == []
 
 
+@pytest.mark.parametrize("run_script", ["form5"], indirect=True)
 def test_it_knows_the_families_that_tapirapart_makes(run_script, tmp_path):
     output = run_script(f"{HEAD}{MORE}Local e = B9(1,1,1);\n#call tapirapart(B9)\n#call tapirintegrals(wanted)\nPrint;")
     assert listed(tmp_path / "wanted") == sorted(set(re.findall(r"B9p[0-9]\(1,1\)", printed(output)["e"])))
@@ -89,6 +94,7 @@ def test_it_knows_the_families_that_tapirapart_makes(run_script, tmp_path):
     ],
     ids=["nested", "symbolic", "no file", "bad path", "no family"],
 )
+@pytest.mark.parametrize("run_script", ["form5"], indirect=True)
 def test_a_failure_stops_form_and_keeps_the_old_list(script, message, run_script, tmp_path):
     (tmp_path / "wanted").write_text("old")
     assert message in run_script(script, status=None)
