@@ -115,3 +115,10 @@ def test_it_accepts_every_name(tmp_path):
     symbols = sympy.symbols(module["REAL_PARAMETERS"])
     assert len(set(symbols)) == len(names)
     assert sympy.expand(sympy.sympify(str(integral.F)) - integral.Feynman_parameters[0] ** 2 * sum(symbols)) == 0
+
+
+@pytest.mark.parametrize("family", ["M^2 - k^2, w - 2*k*v", "k^2 - M^2, 2*k*v - w"])
+def test_a_linear_line_shares_the_i0_of_the_squares(family, tmp_path):
+    """pySecDec adds +i0 to what it is given, so both ways of typing the family must give it the same lines."""
+    module = exported(Case("scalar_product v.v : 1", f'{{{{"H", {{{family}}}, {{k}}}}}}'), tmp_path)
+    assert module["loop_integral"]("fam01", [1, 1]).propagators == sympy.sympify(["k**2 - m**2", "2*k*v - w"])
