@@ -1,13 +1,11 @@
 """`tapirform verify`: check a run's report, stored or made afresh, against the inputs."""
 
 import gc
-from collections.abc import Iterable, Mapping
-from functools import cache
+from collections.abc import Mapping
 
 from tapirform.cli.arguments import config_parser, load_config, tell
 from tapirform.cli.progress import bars
-from tapirform.errors import CheckFailed, TapirError
-from tapirform.model.diagram import Diagram
+from tapirform.errors import CheckFailed
 
 _DESCRIPTION = (
     "Check every map and identity of a run by substitution. With --report, or a `report` key whose file exists, "
@@ -19,31 +17,19 @@ def main(argv: list[str]) -> int:
     arguments = config_parser("verify", _DESCRIPTION, outputs=True).parse_args(argv)
     config = load_config(arguments)
 
-    from tapirform.pipeline.checks import check_settings
-    from tapirform.pipeline.inputs import input_kind
-    from tapirform.verify import stored_text, verify
-
-    kind = input_kind(config)
-    if kind == "diain":
-        raise TapirError("a dia file holds no graphs", "use the qlist as the input", config.where("diain"))
-    check_settings(config, kind)
-
-    @cache
-    def generated() -> Iterable[Diagram]:
-        from tapirform.ufo.generate import generate_diagrams
-
-        return list(generate_diagrams(config))
+    from tapirform.pipeline.verification import verified
+    from tapirform.verify import stored_text
 
     gc.disable()  # as in the main command: the records hold no cycles
     if config.report and (arguments.report or config.report.exists()):
         name = str(config.report)
-        verdict = verify(config, stored_text(config.report), name, generated, bars)
+        verdict = verified(config, stored_text(config.report), name, progress=bars)
     else:
         from tapirform.pipeline.analysis import analyse
         from tapirform.writers.report import report_text
 
         name, analysis = "the analysis", analyse(config, bars)
-        verdict = verify(config, lambda: report_text(analysis), name, generated, bars)
+        verdict = verified(config, lambda: report_text(analysis), name, progress=bars)
     for failure in verdict.failures:
         tell(f"failed: {failure}")
     if verdict.failures:

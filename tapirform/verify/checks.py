@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, islice
 from typing import Any
@@ -31,10 +31,18 @@ class Verdict:
 
 
 def verify(
-    config: Config, text: Text, file: str = "report", generated: Diagrams | None = None, progress: Progress = silent
+    config: Config,
+    text: Text,
+    file: str = "report",
+    generated: Diagrams | None = None,
+    progress: Progress = silent,
+    typed: Sequence[TypedFamily] = (),
 ) -> Verdict:
-    """`generated` gives the diagrams of a `process`. Bad input and a malformed report raise TapirError."""
-    run = _Run(Inputs(config, generated), progress)
+    """`generated` gives the diagrams of a `process`, and `typed` are input families that come from no file.
+
+    Bad input and a malformed report raise TapirError.
+    """
+    run = _Run(Inputs(config, generated, typed), progress)
     try:
         run.check(Report(text, file))
     except _Stop:

@@ -1,7 +1,7 @@
 """What the user's config and input say, worked out with no help from the report."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import count
 from typing import NamedTuple
@@ -45,9 +45,9 @@ def entry_species(particle: str) -> Species:
 
 
 class Inputs:
-    def __init__(self, config: Config, generated: Diagrams | None = None) -> None:
+    def __init__(self, config: Config, generated: Diagrams | None, typed: Sequence[TypedFamily]) -> None:
         self.config, self._generated = config, generated
-        self.typed = read_topology_list(config.families) if config.families else []
+        self.typed = typed or (read_topology_list(config.families) if config.families else [])
         self.entries = read_topsel(config.topselin) if config.topselin else []
         self.typed_targets: list[TypedFamily] = []
         self.entry_targets: list[TopselEntry] = []
@@ -79,7 +79,8 @@ class Inputs:
             return entry_species(particle)
         if particle in config.topo_remove_particle or anti in config.topo_remove_particle:
             return Species(removed=True)
-        for name, sign in ((particle, 1), (anti, -1)):
+        along = -1 if config.qlist and config.line_particles == "incoming" else 1
+        for name, sign in ((particle, along), (anti, -along)) if particle != anti else ((particle, 1),):
             if name in config.topo_eikonal:
                 return Species(direction=tuple(sign * value for value in self.space.vectors[config.topo_eikonal[name]]))
         mass = config.mass.get(particle, config.mass.get(anti, "0"))

@@ -2,12 +2,14 @@
 
 import json
 import random
+from dataclasses import replace
 from importlib.util import find_spec
 
 import pytest
 from support.programs import DATA, need, tapirform
 
 from tapirform.errors import TapirError
+from tapirform.grammar.topology_list import read_topology_list
 from tapirform.verify import report as reader
 from tapirform.verify import verify
 
@@ -39,6 +41,14 @@ def test_it_stops_after_twenty_failures(ggh, command, tmp_path):
     (tmp_path / "r.json").write_text(json.dumps(ggh.report() | {"diagrams": []}))
     status, said = command("-c", ggh.path, "--report", tmp_path / "r.json")
     assert status == 1 and said.count("failed:") == 20 and "the rest was not checked" in said
+
+
+def test_families_that_come_from_no_file(run):
+    done = run("families given", given='{{"A", {m^2 - k^2, -(k + q)^2}, {k}}}')
+    (family,) = read_topology_list(done.config.families)
+    config = replace(done.config, families=None)
+    assert verify(config, lambda: [done.text], typed=[family]) == done.verdict()
+    assert verify(config, lambda: [done.text], typed=[family._replace(entries=family.entries[::-1])]).failures
 
 
 def test_a_generated_process(command, tmp_path):

@@ -112,10 +112,12 @@ def test_a_product_that_the_report_leaves_open(pairs):
     assert "leaves open a scalar product" in pairs.failures(scalar_product={"q1.q1": "0"})
 
 
-def test_eikonal_lines_keep_their_direction(run):
-    done = run(f"qlist {DATA}/bmix/qlist.1", "topo_eikonal fc:v", "mass w:M1", "embed")
+@pytest.mark.parametrize("reading", ["flowing", "incoming"])
+@pytest.mark.parametrize("others", [(), ("topo_eikonal g:v",)])
+def test_eikonal_lines_keep_their_direction(run, reading, others):
+    done = run(f"qlist {DATA}/bmix/qlist.2", "topo_eikonal fc:v", *others, "mass w:M1", f"line_particles {reading}")
     assert done.failures() == ""
-    assert "has a denominator that" in done.failures(topo_eikonal={"fC": "v"})
+    assert "has a denominator that" in done.failures(topo_eikonal={"fC": "v"} | ({"g": "v"} if others else {}))
 
 
 def test_scaleless_diagrams(run):
