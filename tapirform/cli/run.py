@@ -1,0 +1,86 @@
+"""`tapirform run`"""
+
+import argparse
+import contextlib
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from tapirform.atomic import Outputs
+from tapirform.cli.arguments import tell
+from tapirform.cli.progress import bars
+from tapirform.errors import CheckFailed, TapirError
+from tapirform.grammar.config import read_config
+from tapirform.jobs import cluster, local
+from tapirform.jobs.prepare import check_flags, claimed, prepare, remaining, script_name
+from tapirform.jobs.records import Job, Outcome, Run
+from tapirform.jobs.total import SUM_FILE, withdraw, write_total
+
+_DESCRIPTION = """Run a FORM script once per diagram or batch, and write a FORM file that sums the results.
+The script gives TAPIRJOBCONFIG to tapirinit, loops from TAPIRFIRST to TAPIRLAST, and calls tapirsum(NAME,EXPRESSION)
+for each diagram. The same command resumes a run that failed or was interrupted."""
+_FAILED_FILE = "failed.txt"
+_SHOWN_FAILURES = 20
+
+
+def _parser() -> argparse.ArgumentParser:
+    usage = "%(prog)s SCRIPT -c CONF [options] [-- FORM's flags]"
+    parser = argparse.ArgumentParser("tapirform run", usage, _DESCRIPTION, allow_abbrev=False)
+    add = parser.add_argument
+    add("script", type=Path, metavar="SCRIPT", help="the FORM script")
+    add("-c", "--config", type=Path, metavar="CONF", required=True, help="the config, plain or YAML")
+    add("-o", "--output", type=Path, metavar="FOLDER", help="for logs, results and sum.h; NAME.jobs for NAME.frm")
+    add("-j", "--jobs", type=int, metavar="N", help="FORM processes at once, or workers to ask a batch system for")
+    add("--batch", type=int, metavar="N", default=1, help="diagrams in each job; 1 unless given")
+    add("--cluster", metavar="WHERE", help="slurm, htcondor, or a Dask scheduler's address")
+    add("--fresh", action="store_true", help="redo the jobs that are done")
+    return parser
+
+
+def main(argv: list[str]) -> int:
+    split = argv.index("--") if "--" in argv else len(argv)
+    arguments, flags = _parser().parse_args(argv[:split]), argv[split + 1 :]
+    config = read_config(arguments.config)
+    workers = config.jobs if arguments.jobs is None else arguments.jobs
+    for flag, number in (("-j", workers), ("--batch", arguments.batch)):
+        if number < 1:
+            raise TapirError(f"{flag} is {number}", "give at least 1")
+    check_flags(flags)
+    if arguments.cluster is not None:
+        cluster.check(arguments.cluster)
+    script = script_name(arguments.script)
+    output = arguments.output or Path(f"{Path(script).stem}.jobs")
+    with claimed(output):
+        withdraw(output / SUM_FILE)
+        (output / _FAILED_FILE).unlink(missing_ok=True)
+        run, jobs = prepare(script, arguments.config, flags, arguments.batch, output, tell)
+        if todo := remaining(run, jobs, arguments.fresh):
+            tell(f"{len(todo)} of {len(jobs)} jobs to run, with logs in {output / run.folder.name}")
+            if arguments.cluster is None:
+                outcomes = local.outcomes(run, todo, workers)
+            else:
+                outcomes = cluster.outcomes(run, todo, workers, arguments.cluster, tell)
+            with contextlib.closing(outcomes):
+                _follow(run, todo, outcomes, output)
+        totals = write_total(output / SUM_FILE, run, jobs)
+    listed = ", ".join(totals) if len(totals) <= 5 else f"{len(totals)} sums"
+    tell(f"{len(jobs)} jobs are done, {len(jobs) - len(todo)} of them earlier; {output / SUM_FILE} defines {listed}")
+    return 0
+
+
+def _follow(run: Run, jobs: Sequence[Job], outcomes: Iterable[Outcome], output: Path) -> None:
+    failures: dict[int, str] = {}
+    # The list of jobs gives the bar its length. A bar counts an item when the next is asked for.
+    steps = iter(bars(jobs, "jobs"))
+    next(steps)
+    for job, cause in outcomes:
+        next(steps, None)
+        if cause:
+            failures[job.first] = f"{job} failed: {cause}; log: {output / run.folder.name / run.log(job).name}"
+            if len(failures) <= _SHOWN_FAILURES:
+                tell(failures[job.first])
+    if failures:
+        with Outputs() as outputs, outputs.open(output / _FAILED_FILE) as file:
+            file.writelines(os.fsencode(f"{failures[first]}\n") for first in sorted(failures))
+        cure = f"{output / _FAILED_FILE} lists them, and the same command runs them again"
+        raise CheckFailed(f"{len(failures)} of {len(jobs)} jobs failed, so there is no sum", cure)
