@@ -14,6 +14,7 @@ from tapirform.model.family import members
 from tapirform.model.progress import Progress
 from tapirform.model.topology import Edge, Graph, Placement, Propagator, Topology
 from tapirform.pipeline.diagrams import KeptDiagrams
+from tapirform.pipeline.inputs import Inputs
 from tapirform.pipeline.workers import ordered_map
 from tapirform.writers.drawing.captions import kinematics_facts, placement_facts, routing_text, sections
 from tapirform.writers.drawing.gallery import gallery_text
@@ -21,7 +22,7 @@ from tapirform.writers.drawing.labels import Label, symbol_label
 from tapirform.writers.drawing.layout import Shape
 from tapirform.writers.drawing.picture import Card, Picture, Stroke
 from tapirform.writers.drawing.plates import Plate, make_plate
-from tapirform.writers.drawing.styles import REVERSED, Look, look_of, stated_looks
+from tapirform.writers.drawing.styles import REVERSED, Cast, stated_looks
 from tapirform.writers.drawing.tikz import tikz_text
 
 _Ends = tuple[tuple[int, int], ...]
@@ -30,7 +31,7 @@ _Legs = tuple[tuple[bool, int], ...]  # whether each is outgoing, and its vertex
 
 def write_drawings(analysis: Analysis, kept: KeptDiagrams, outputs: Outputs, progress: Progress) -> list[str]:
     """Returns notices."""
-    config, artist = analysis.config, _Artist(analysis, kept)
+    config, artist = analysis.config, _Artist(analysis, kept.inputs)
     diagrams: list[tuple[Card, Placement]] = []
     if analysis.topologies and (config.diagramart or config.repart or config.gallery):
         pairs = kept if config.diagramart or config.gallery else _representatives(analysis, kept)
@@ -110,8 +111,8 @@ def _bare_stroke(name: str, propagator: Propagator) -> Stroke:
 
 
 class _Artist:
-    def __init__(self, analysis: Analysis, kept: KeptDiagrams) -> None:
-        self.analysis, self.kept, self.inputs = analysis, kept, kept.inputs
+    def __init__(self, analysis: Analysis, inputs: Inputs) -> None:
+        self.analysis, self.inputs = analysis, inputs
         self.stated = stated_looks(analysis.config)
         self._canonical, self._turned, self._line = cache(_canonical), cache(_turned), cache(self._make_line)
         self._leg = cache(self._make_leg)
@@ -129,7 +130,7 @@ class _Artist:
         names = self.inputs.legs
         if self.inputs.kind == "topselin":
             return names[: (len(names) + 1) // 2]
-        return names[: next(self.inputs.diagrams()).legs_in]
+        return names[: next(self._listed()).legs_in]
 
     def _bare(self, graph: Graph, names: Sequence[str], cuts: Iterable[int]) -> Picture:
         paired = any(name.startswith("-") for name, _ in graph.legs)  # each momentum enters and leaves
@@ -163,69 +164,33 @@ class _Artist:
         particles = sorted({name for line in lines for name in (line.particle, line.antiparticle)})
         return Card(diagram.name, picture, facts, (), [*particles, *picture.masses()])
 
-    @cached_property
-    def _anti(self) -> dict[str, str]:
-        """Every particle's antiparticle. One that is only ever a leg goes by its case: fs and fS."""
-        anti, outer = dict(self.inputs.particles.anti), set[str]()
-        for diagram in self.inputs.diagrams():
-            outer.update(leg.particle for leg in diagram.legs)
-            for line in diagram.lines:
-                anti[line.particle], anti[line.antiparticle] = line.antiparticle, line.particle
-        alone = outer - set(anti)
-        for name in alone:
-            twin = name[0] + name[1:].swapcase()
-            anti[name] = twin if name[0] == "f" and twin in alone else name
-        return anti
+    def _listed(self) -> Iterator[Diagram]:
+        return (diagram for chunk in self.inputs.chunks() for diagram in self.inputs.parse(chunk))
 
-    def _look(self, particle: str) -> Look:
-        particles = self.inputs.particles
-        return look_of(particle, self._anti[particle], self.stated, particles.leading, particles.is_fermion)
+    @cached_property
+    def _cast(self) -> Cast:
+        return Cast(self.stated, self.inputs.particles, self._listed())
+
+    @cached_property
+    def _outgoing_as_particle(self) -> bool:
+        inputs = self.inputs
+        if inputs.kind == "qlist" and inputs.config.outgoing_legs == "auto" and not inputs.rules[1]:
+            return self._cast.outgoing_as_particle(self._listed())
+        return inputs.convention[0].outgoing_as_particle
 
     def _make_line(self, line: Line) -> Stroke:
-        return Stroke(f"p{line.number}", 1, *self._look(line.particle), self.inputs.particles.propagator(line)[0])
+        return Stroke(f"p{line.number}", 1, *self._cast.look(line.particle), self.inputs.particles.propagator(line)[0])
 
     def _make_leg(self, momentum: str, particle: str, outgoing: bool) -> Stroke:
         """Its arc runs into the vertex. It is labelled as the particle that comes in or goes out."""
         if outgoing and not self._outgoing_as_particle:
-            particle = self._anti[particle]
-        style, label = self._look(particle)
+            particle = self._cast.anti[particle]
+        style, label = self._cast.look(particle)
         return Stroke(momentum, 1, REVERSED[style] if outgoing else style, label, Propagator())
-
-    @cached_property
-    def _outgoing_as_particle(self) -> bool:
-        """As the folds read it; with no rules, by the first diagram in which one reading breaks a fermion's flow."""
-        stated = self.analysis.config.outgoing_legs
-        if stated != "auto":
-            return stated == "particle"
-        if self.inputs.rules[1]:
-            return self.kept.rule_book.outgoing_as_particle
-        particles = self.inputs.particles
-        styles = {
-            name: look_of(name, anti, {}, particles.leading, particles.is_fermion)[0]
-            for name, anti in self._anti.items()
-        }
-        flow = {name: (style == "fermion") - (style == "anti fermion") for name, style in styles.items()}
-        for diagram in self.inputs.diagrams():
-            if not any(flow[leg.particle] for leg in diagram.legs[diagram.legs_in :]):
-                break
-            fits = [_flow_is_unbroken(diagram, flow, sign) for sign in (-1, 1)]
-            if fits[0] != fits[1]:
-                return fits[0]
-        return True
 
     def notices(self) -> Iterator[str]:
         for name in self.stated:
-            if self.inputs.kind != "topselin" and name not in self._anti:
+            if self.inputs.kind != "topselin" and name not in self._cast.anti:
                 where = self.analysis.config.where("draw_particle", name)
                 cause = f"draw_particle names the particle {quoted(name)}, which occurs nowhere"
                 yield f"{where}: {cause}" if where else cause
-
-
-def _flow_is_unbroken(diagram: Diagram, flow: dict[str, int], outgoing_sign: int) -> bool:
-    inflow = dict.fromkeys(diagram.vertices(), 0)
-    for i, leg in enumerate(diagram.legs):
-        inflow[leg.vertex] += flow[leg.particle] * (1 if i < diagram.legs_in else outgoing_sign)
-    for line in diagram.lines:
-        inflow[line.start] -= flow[line.particle]
-        inflow[line.end] += flow[line.particle]
-    return not any(inflow.values())

@@ -52,7 +52,11 @@ def sections(
     for card, source in cards:
         held.setdefault(source.map.family.name if source.map else "", []).append(card)
     for family in analysis.families:
-        yield Section("family", _family(analysis, family, picture_of), held.get(family.name, []))
+        yield Section(
+            "family" if family.loop_momenta else "tree",
+            _family(analysis, family, picture_of),
+            held.get(family.name, []),
+        )
     if "" in held:
         yield Section("", Card("Scaleless", None, [("value", "zero, so these need no family")]), held[""])
     for family in analysis.basic_families:

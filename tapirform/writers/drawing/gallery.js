@@ -1,5 +1,6 @@
 // The page. Text from the data enters it through textContent alone.
-const FIRST_MEMBERS = 6;
+const FIRST_ROWS = 2;
+const CARD_WIDTH = 347; // pixels, with the gap
 const MORE_MEMBERS = 48;
 const SECTIONS_AT_ONCE = 6;
 
@@ -35,6 +36,7 @@ function addLegend(parent, strokes) {
 function addFigure(parent, picture, title) {
   const figure = node(parent, "figure");
   figure.append(drawPicture(data, picture, 0, title));
+  parent.classList.toggle("wide", figure.firstChild.getAttribute("width") > 1.25 * CARD_WIDTH);
   const caption = node(figure, "figcaption");
   picture[2].forEach(([, text], k) => {
     const button = node(caption, "button", "", `cut ${data.texts[text]}`);
@@ -82,7 +84,7 @@ function addSection([[kind, head, all], members]) {
     more.hidden = !left;
   };
   more.onclick = () => show(MORE_MEMBERS);
-  show(FIRST_MEMBERS);
+  show(FIRST_ROWS * Math.max(2, Math.floor((innerWidth - 55) / CARD_WIDTH)));
 }
 
 // A word that is a whole name or entry matches only that, so d3l1 does not find d3l12. Any other matches as a part.

@@ -7,7 +7,7 @@ arcs, and the tidiest one is kept.
 
 from cmath import phase, rect
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations, islice, pairwise
 from math import pi, radians
 from random import Random
@@ -30,7 +30,7 @@ from tapirform.writers.drawing.geometry import (
 
 _SKETCHES = 8  # tried for every graph
 _MORE_SKETCHES = 40  # tried while lines cross that need not
-_CROSSING = 8.0  # its cost, against about 1 for two lines that come close
+_CROSSING = 12.0  # its cost, against about 1 for two lines that come close
 _STRAIGHT = radians(36)
 _WIDEST = radians(200)
 _LEG = 0.75  # lengths are in units of a typical line
@@ -59,20 +59,24 @@ class Layout(NamedTuple):
 def lay_out(shape: Shape) -> Layout:
     springs, costs, sketches = _Springs(shape), list[float](), []
     done = not springs.is_planar()
-    for sketch in islice(springs.sketches(Random(0)), _MORE_SKETCHES):
-        sketches.append(_oriented(shape, sketch))
-        layout = _fitted(shape, springs.chains, sketches[-1])
-        crossed = crossing_count(layout)
-        costs.append(_CROSSING * crossed + _untidiness(shape, layout))
-        done |= not crossed
-        if done and len(costs) >= _SKETCHES:
+    # Multiple edges open wide, unless they share a vertex with more lines than a self-energy has.
+    degree = max(Counter(vertex for edge in shape.edges for vertex in edge).values(), default=0)
+    widths = (1, 0.6) if degree > 3 and len(set(map(frozenset, shape.edges))) < len(shape.edges) else (1,)
+    for count, sketch in enumerate(islice(springs.sketches(Random(0)), _MORE_SKETCHES), 1):
+        points = _oriented(shape, sketch)
+        for width in widths:
+            layout = _fitted(shape, springs.chains, points, width)
+            crossed = crossing_count(layout)
+            sketches.append((points, width))
+            costs.append(_CROSSING * crossed + _untidiness(shape, layout) + 2 * (1 - width))
+            done |= not crossed
+        if done and count >= _SKETCHES:
             break
-    best = sketches[first_least(costs)]
+    best, width = sketches[first_least(costs)]
     # Labels need room, so a graph with short lines or crowded vertices is drawn larger.
     closest = min((abs(a - b) for a, b in combinations(best[: shape.size], 2)), default=1)
-    degree = max(Counter(vertex for edge in shape.edges for vertex in edge).values(), default=0)
-    zoom = min(1.4, max(1, 0.95 / max(closest, 0.1), 0.55 + 0.15 * degree))
-    return _fitted(shape, springs.chains, [point * zoom for point in best])
+    zoom = min(1.4, max(1, 0.95 / max(closest, 0.1), 0.55 + 0.15 * degree)) * (1.3 - 0.3 * width)
+    return _fitted(shape, springs.chains, [point * zoom for point in best], width)
 
 
 class _Springs:
@@ -87,16 +91,19 @@ class _Springs:
         bundles = Counter(frozenset(edge) for edge in shape.edges)
         for start, end in shape.edges:
             count = bundles[frozenset((start, end))]
-            length = _LOOP if start == end else 1 + 0.25 * (count - 1)
+            if start == end and (start, end) in shape.edges[: len(self.chains)]:
+                self.chains.append(self.chains[shape.edges.index((start, end))])  # a vertex's self-loops are nested
+                continue
+            length = (_LOOP if start == end else 1) * (1 + 0.25 * (count - 1))
             chain = [start, *self.graph.add_nodes_from([None] * (3 if start == end else 1)), end]
             self.graph.add_edges_from([(a, b, length / (len(chain) - 1)) for a, b in pairwise(chain)])
             self.chains.append(chain)
 
-    def is_planar(self) -> bool:
-        """With all legs on the outside."""
+    def is_planar(self, rim: Sequence[int] = ()) -> bool:
+        """With all legs, and the nodes of `rim`, on the outside."""
         closed, size = self.graph.copy(), self.shape.size
         outside = closed.add_node(None)
-        closed.add_edges_from([(outside, size + i, 1.0) for i in range(len(self.shape.legs))])
+        closed.add_edges_from([(outside, node, 1.0) for node in (*rim, *range(size, size + len(self.shape.legs)))])
         return rustworkx.is_planar(closed)
 
     def sketches(self, random: Random) -> Iterator[list[complex]]:
@@ -111,7 +118,7 @@ class _Springs:
             if not cycles:
                 yield self._free(3 * noise)
                 continue
-            cycle = max(cycles, key=lambda cycle: sum(vertex in cycle for vertex in self.shape.legs) + random.random())
+            cycle = max(cycles, key=lambda cycle: self._merit(cycle) + random.random())
             tried.add(frozenset(cycle))
             start = self._ringed(cycle)
             chords = [chain[1] for chain in self.chains if len(chain) == 3 and {chain[0], chain[2]} <= set(cycle)]
@@ -119,6 +126,9 @@ class _Springs:
             start += 0.1 * noise * [node not in fixed for node in range(count)]
             yield self._pinned(start, fixed)
             yield self._free(start)
+
+    def _merit(self, cycle: list[int]) -> int:
+        return 2 * self.is_planar(cycle) + sum(vertex in cycle for vertex in self.shape.legs)
 
     def _ringed(self, cycle: list[int]) -> Points:
         """The cycle on a circle, and each other node amid its neighbours (Tutte), which keeps a planar graph so."""
@@ -199,35 +209,36 @@ def _oriented(shape: Shape, points: list[complex]) -> list[complex]:
     return points if upright else [point.conjugate() for point in points]
 
 
-def _fitted(shape: Shape, chains: list[list[int]], points: list[complex]) -> Layout:
+def _fitted(shape: Shape, chains: list[list[int]], points: list[complex], width: float) -> Layout:
     arcs: dict[int, Arc] = {}
     bundles: dict[tuple[int, int], list[int]] = {}
     for i, (start, end) in enumerate(shape.edges):
         bundles.setdefault((min(start, end), max(start, end)), []).append(i)
     for (low, high), members in bundles.items():
         if low == high:
-            for i in members:
+            for k, i in enumerate(members):
                 outward = phase(sum(points[node] - points[low] for node in chains[i]))
-                arcs[i] = Arc(points[low], outward - pi / 2, _LOOP, FULL)
+                arcs[i] = Arc(points[low], outward - pi / 2, _LOOP * (1 + 0.75 * k), FULL)
             continue
         turns = sorted((turn_through(points[low], points[chains[i][1]], points[high]), i) for i in members)
-        for turn, (_, i) in zip(_fanned([turn for turn, _ in turns]), turns):
+        for turn, (_, i) in zip(_fanned([turn for turn, _ in turns], width), turns):
             start, end = shape.edges[i]
             arcs[i] = between(points[start], points[end], turn if start == low else -turn)
     edges = [arcs[i] for i in range(len(arcs))]
     return Layout(points[: shape.size], edges, _legs(shape, points, edges))
 
 
-def _fanned(turns: list[float]) -> list[float]:
+def _fanned(turns: list[float], width: float) -> list[float]:
     """The turns of the lines between two vertices, evenly spread about their mean."""
     count, mean = len(turns), sum(turns) / len(turns)
-    half = min(_WIDEST, radians(90 + 30 * count)) if count > 1 else 0.0
+    half = width * min(_WIDEST, radians(90 + 30 * count)) if count > 1 else 0.0
     mean = 0.0 if abs(mean) < _STRAIGHT else max(half - _WIDEST, min(mean, _WIDEST - half))
     return [mean + half * (2 * k / max(count - 1, 1) - 1) for k in range(count)]
 
 
 def _legs(shape: Shape, points: list[complex], edges: list[Arc]) -> list[Arc]:
     legs: list[Arc] = []
+    outline = sampled(edges, 5)
     for i, vertex in enumerate(shape.legs):
         side = range(shape.legs_in) if i < shape.legs_in else range(shape.legs_in, len(shape.legs))
         spread = radians(30) * (side[0] + side[-1] - 2 * i) / max(len(side) - 1, 1)
@@ -237,6 +248,9 @@ def _legs(shape: Shape, points: list[complex], edges: list[Arc]) -> list[Arc]:
         if edges or legs:
             rays: Points = points[vertex] + np.exp(1j * _DIRECTIONS)[:, None] * np.linspace(0.5, _LEG + 0.4, 4)
             costs += 12 * np.maximum(0, 0.42 - distances(rays, sampled([*edges, *legs], 12)).min(axis=1))
+        if edges:
+            beams: Points = points[vertex] + np.exp(1j * _DIRECTIONS)[:, None] * np.linspace(0.1, 6, 2)
+            costs += 4 * crossings(beams, outline).any(axis=1)
         direction = float(_DIRECTIONS[first_least(costs)])
         legs.append(between(points[vertex] + rect(_LEG, direction), points[vertex]))
     return legs

@@ -40,23 +40,23 @@ def make_plate(shape: Shape, cuts: Collection[tuple[int, ...]]) -> Plate:
     lines = sampled(arcs, 16)
     tips = [Spot(leg.start, leg.tangent(0), -leg.tangent(0)) for leg in layout.legs]
     taken = [tip.point + 0.2 * tip.away for tip in tips]
-    momenta = [_free_spot(arc, i, lines, taken, 0.36) for i, arc in enumerate(arcs)]
-    names = [_free_spot(arc, i, lines, taken, 0.22) for i, arc in enumerate(layout.edges)]
+    momenta = [_free_spot(arc, i, lines, taken, 0.36, 0.1) for i, arc in enumerate(arcs)]
+    names = [_free_spot(arc, i, lines, taken, 0.22, -0.1) for i, arc in enumerate(layout.edges)]
     curves = {cut: _cut_curves(layout, cut, np.array(taken)) for cut in cuts}
     return Plate(layout.vertices, arcs, momenta, names + tips, curves)
 
 
-def _free_spot(arc: Arc, index: int, lines: Points, taken: list[complex], reach: float) -> Spot:
+def _free_spot(arc: Arc, index: int, lines: Points, taken: list[complex], reach: float, outward: float) -> Spot:
     """The place beside a line with most room for a label `reach` away. It is added to `taken`."""
     options = [(t, side) for t in _PLACES for side in (1j, -1j)]
     spots = [Spot(arc.at(t), arc.tangent(t), side * arc.tangent(t)) for t, side in options]
     centres = np.array([spot.point + reach * spot.away for spot in spots])
     gaps = np.abs(centres[:, None, None] - lines).min(axis=2)
     gaps[:, index] = np.inf
-    costs = 6 * np.maximum(0, reach + 0.12 - gaps).sum(axis=1) + [abs(t - 0.5) for t, _ in options]
-    costs -= 0.1 * np.abs(centres - lines.mean())
+    costs = 6 * np.maximum(0, reach + 0.08 - gaps).sum(axis=1) + [abs(t - 0.5) for t, _ in options]
+    costs -= outward * np.abs(centres - lines.mean())
     if taken:
-        costs += 10 * np.maximum(0, 0.4 - np.abs(centres[:, None] - np.array(taken))).sum(axis=1)
+        costs += 10 * np.maximum(0, 0.42 - np.abs(centres[:, None] - np.array(taken))).sum(axis=1)
     best = first_least(costs)
     taken.append(complex(centres[best]))
     return spots[best]

@@ -1,9 +1,11 @@
 """`draw_particle`: the line style and the label of each particle."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Iterable, Mapping
+from typing import Protocol
 
 from tapirform.errors import TapirError, nearest, quoted
 from tapirform.model.config import Config
+from tapirform.model.diagram import Diagram
 from tapirform.writers.drawing.labels import Label, read_label, text_label
 
 _DIRECTED = ("fermion", "charged boson", "charged scalar")
@@ -30,20 +32,63 @@ def stated_looks(config: Config) -> dict[str, Look]:
     return looks
 
 
-def look_of(
-    particle: str,
-    anti: str,
-    stated: Mapping[str, Look],
-    leading: Collection[str],
-    is_fermion: Callable[[str, str], bool],
-) -> Look:
-    """Along the flow of `particle`. An antiparticle with no entry is drawn as its particle going the other way."""
-    if particle in stated:
-        return stated[particle]
-    if anti in stated:
-        return REVERSED[stated[anti][0]], stated[anti][1]
-    if particle != anti and is_fermion(particle, anti):
-        # Where no rule tells the two apart, ft goes before fT and fu before fubar.
-        first = max(particle, anti, key=lambda name: (name in leading, -len(name), name))
-        return "fermion" if first == particle else "anti fermion", text_label(first)
-    return _USUAL.get(particle.lower(), "plain"), text_label(particle)
+class Pairs(Protocol):
+    """What the config and the propagator rules say about particles."""
+
+    anti: dict[str, str]
+    leading: set[str]
+
+    def is_fermion(self, particle: str, anti: str) -> bool: ...
+
+
+class Cast:
+    """The particles of a list. Drawings need no rule files, so the list itself adds to what is known."""
+
+    def __init__(self, stated: Mapping[str, Look], known: Pairs, diagrams: Iterable[Diagram]) -> None:
+        self.stated, self.known, self.anti = stated, known, dict(known.anti)
+        outer: set[str] = set()
+        for diagram in diagrams:
+            outer.update(leg.particle for leg in diagram.legs)
+            for line in diagram.lines:
+                self.anti[line.particle], self.anti[line.antiparticle] = line.antiparticle, line.particle
+        alone = outer - set(self.anti)
+        for name in alone:  # fermions that are only ever legs pair up by their case: fs and fS
+            twin = name[0] + name[1:].swapcase()
+            self.anti[name] = twin if name[0] == "f" and twin in alone else name
+
+    def flow(self, particle: str) -> int:
+        """1 for a fermion, -1 for an antifermion. Where no rule tells, ft goes before fT, and fu before fubar."""
+        anti = self.anti[particle]
+        if particle == anti or not self.known.is_fermion(particle, anti):
+            return 0
+        first = max(particle, anti, key=lambda name: (name in self.known.leading, -len(name), name))
+        return 1 if first == particle else -1
+
+    def look(self, particle: str) -> Look:
+        """Along the flow of `particle`. An antiparticle with no entry is drawn as its particle going the other way."""
+        anti = self.anti[particle]
+        if particle in self.stated:
+            return self.stated[particle]
+        if anti in self.stated:
+            return REVERSED[self.stated[anti][0]], self.stated[anti][1]
+        if flow := self.flow(particle):
+            return ("fermion", text_label(particle)) if flow > 0 else ("anti fermion", text_label(anti))
+        return _USUAL.get(particle.lower(), "plain"), text_label(particle)
+
+    def outgoing_as_particle(self, diagrams: Iterable[Diagram]) -> bool:
+        """What outgoing legs name, by the first diagram in which one reading breaks a fermion's flow."""
+        for diagram in diagrams:
+            if not any(self.flow(leg.particle) for leg in diagram.legs[diagram.legs_in :]):
+                break
+            if (fits := self._is_unbroken(diagram, -1)) != self._is_unbroken(diagram, 1):
+                return fits
+        return True
+
+    def _is_unbroken(self, diagram: Diagram, outgoing_sign: int) -> bool:
+        inflow = dict.fromkeys(diagram.vertices(), 0)
+        for i, leg in enumerate(diagram.legs):
+            inflow[leg.vertex] += self.flow(leg.particle) * (1 if i < diagram.legs_in else outgoing_sign)
+        for line in diagram.lines:
+            inflow[line.start] -= self.flow(line.particle)
+            inflow[line.end] += self.flow(line.particle)
+        return not any(inflow.values())

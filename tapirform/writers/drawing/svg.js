@@ -1,6 +1,6 @@
 // Pictures as SVG. All places come from the data; only the waves, coils and arrowheads are made here.
 const UNIT = 72; // pixels
-const LETTER = 7; // the width of an average character
+const LETTER = 7.4; // the width of an average character
 const ARROWS = {
   "fermion": [[0.5, 1]], "charged boson": [[0.5, 1]], "charged scalar": [[0.5, 1]],
   "anti fermion": [[0.5, -1]], "anti charged boson": [[0.5, -1]], "anti charged scalar": [[0.5, -1]],
@@ -49,11 +49,11 @@ function arrowhead(parent, point, [u, v], size) {
 // Writes a label so that it grows away from its line, and returns two corners of its box.
 function writeLabel(parent, runs, [point, , away], gap) {
   const letters = runs.reduce((sum, [text, level]) => sum + text.replace(/\p{M}/gu, "").length * (level ? 0.75 : 1), 0);
-  const half = [(LETTER * letters) / 2 + 1, 7];
+  const half = [(LETTER * letters) / 2 + 1, 7.5];
   const reach = Math.min(half[0] / Math.abs(away[0]), half[1] / Math.abs(away[1]));
   const corner = half[0] * Math.abs(away[0]) + half[1] * Math.abs(away[1]);
   const [x, y] = moved(scaled(point), away, gap + (reach + corner) / 2);
-  const node = svgNode(parent, "text", { x: x.toFixed(1), y: (y + 3.5).toFixed(1) });
+  const node = svgNode(parent, "text", { x: x.toFixed(1), y: (y + 2.5).toFixed(1) });
   let raised = 0;
   for (const [text, level, italic] of runs) {
     const height = level > 0 ? 5 : 3 * level;
@@ -76,7 +76,7 @@ function drawStroke(svg, stroke, colour, plate, i, bare) {
     const [point, along] = onArc(plate.arcs[i], t);
     arrowhead(group, point, moved([0, 0], along, sign), stroke.pen === "light" ? 4.2 : 5.4);
   }
-  if (stroke.label.length) points.push(...writeLabel(group, stroke.label, plate.names[i], 5));
+  if (stroke.label.length) points.push(...writeLabel(group, stroke.label, plate.names[i], 6.5));
   const flow = svgNode(group, "g", { class: "flow" });
   const spot = bare && i >= plate.edges ? plate.names[i] : plate.momenta[i];
   if (!bare) {

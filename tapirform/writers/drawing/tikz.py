@@ -14,6 +14,7 @@ from tapirform.writers.drawing.plates import Plate, Spot
 from tapirform.writers.notation import BANNER
 
 _UNIT = 1.8  # centimetres
+_BREAK = "\\newline "
 _ARROW = 0.14  # half the length of a momentum's arrow
 
 
@@ -26,7 +27,7 @@ def tikz_text(
     for i, colour in enumerate(colours.values()):
         yield f"\\definecolor{{{colour}}}{{HTML}}{{{MASS_COLOURS[i % len(MASS_COLOURS)]}}}\n"
     opening = "All external momenta are incoming." if cards else "There is nothing to draw."
-    yield f"\\begin{{document}}\n{{\\small {' '.join([opening, *_facts(facts)])}\\par}}\n"
+    yield f"\\begin{{document}}\n{{\\small {_BREAK.join([opening, *_facts(facts)])}\\par}}\n"
     count = 0
     for card in cards:
         if not (picture := card.picture):
@@ -36,7 +37,7 @@ def tikz_text(
             title = f"\\textbf{{\\texttt{{{tex_text(card.title)}}}}}"
             if cut:
                 title += f" \\textcolor{{cut}}{{\\small cut {k} of {len(picture.cuts)}: {picture.cut_text(cut)}}}"
-            caption = "\\par ".join(_facts(card.facts))
+            caption = _BREAK.join(_facts(card.facts))
             yield "\n" * (count % 2 == 0) + f"\\begin{{card}}{{{title}\\hfill {legend}}}{{{caption}}}\n"
             yield "".join(f"{line}\n" for line in _picture(picture, plates[picture.shape], cut, colours))
             yield "\\end{card}\n"
