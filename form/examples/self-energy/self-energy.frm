@@ -2,6 +2,11 @@
 Off statistics;
 Symbols d, ep, nl, z3, transverse, longitudinal;
 Dimension d;
+
+* One helper answers all calls. That is quicker than the default, pipe, which starts one for each.
+#ifndef `TAPIRTRANSPORT'
+  #define TAPIRTRANSPORT "external"
+#endif
 #include- tapirform.h
 #include- qcd.h
 #include- integrate.h
