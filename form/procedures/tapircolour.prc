@@ -2,6 +2,12 @@
 * Sums over all repeated colour indices of a converted model, for SU(N) with Tr(T^a T^b) = 1/2. N is a number or
 * a symbol. What is left has open indices: ufoT(adjoint indices,row,column), ufoTr, ufoDelta8 and epsilon tensors.
 * Ends the module.
+* Each colour structure is worked out once, whatever multiplies it.
+Bracket ufoT, ufoTr, ufoF, ufoD, ufoDelta8, ufoEps, ufoEpsBar, ufoT6, ufoK6, ufoK6Bar, ufoDelta6;
+.sort:tapircolour brackets;
+Keep Brackets;
+Term;
+
 * A sextet index m is a symmetric pair of triplet indices, ufoHalf(m,1) and ufoHalf(m,2).
 id ufoT6(tapirufoz?,tapirufox?,tapirufoy?) = (
   #do tapirrow = 1,2
@@ -37,35 +43,15 @@ repeat;
     + ufoT(tapirufox,tapirufow)*(ufoT(tapirufoy,tapirufou)*ufoT(tapirufoz,tapirufov) - ufoT(tapirufoy,tapirufov)*ufoT(tapirufoz,tapirufou));
 endrepeat;
 
-#do tapirround = 1,1
-* One index a round, with a sort between the rounds, keeps the number of terms down.
-  repeat;
-    id ufoT(?tapira,tapirufox?,tapirufoz?)*ufoT(?tapirb,tapirufoz?,tapirufoy?) = ufoT(?tapira,?tapirb,tapirufox,tapirufoy);
-    id ufoT(?tapira,tapirufox?,tapirufox?) = tapirufof(?tapira);
-    id tapirufof = `N';
-    id tapirufof(tapirufox?) = 0;
-    id tapirufof(tapirufox?,tapirufoy?)*tapirufof(?tapira,tapirufox?,?tapirb) = tapirufof(?tapira,tapirufoy,?tapirb)/2;
-    id tapirufof(tapirufoy?,tapirufox?)*tapirufof(?tapira,tapirufox?,?tapirb) = tapirufof(?tapira,tapirufoy,?tapirb)/2;
-  endrepeat;
-* T^a_ij T^a_kl = (delta_il delta_kj - delta_ij delta_kl/N)/2
-  id once,ifmatch->1 tapirufof(?tapira,tapirufoz?,?tapirb,tapirufoz?,?tapirc) =
-    (tapirufof(?tapira,?tapirc)*tapirufof(?tapirb) - tapirufof(?tapira,?tapirb,?tapirc)/(`N'))/2;
-  id once,ifmatch->1 ufoT(?tapira,tapirufoz?,?tapirb,tapirufoz?,?tapirc,tapirufox?,tapirufoy?) =
-    (ufoT(?tapira,?tapirc,tapirufox,tapirufoy)*tapirufof(?tapirb) - ufoT(?tapira,?tapirb,?tapirc,tapirufox,tapirufoy)/(`N'))/2;
-  id once,ifmatch->1 tapirufof(?tapira,tapirufoz?,?tapirb)*tapirufof(?tapirc,tapirufoz?,?tapird) =
-    (tapirufof(?tapira,?tapird,?tapirc,?tapirb) - tapirufof(?tapira,?tapirb)*tapirufof(?tapirc,?tapird)/(`N'))/2;
-  id once,ifmatch->1 ufoT(?tapira,tapirufoz?,?tapirb,tapirufox?,tapirufoy?)*tapirufof(?tapirc,tapirufoz?,?tapird) =
-    (ufoT(?tapira,?tapird,?tapirc,?tapirb,tapirufox,tapirufoy)
-      - ufoT(?tapira,?tapirb,tapirufox,tapirufoy)*tapirufof(?tapirc,?tapird)/(`N'))/2;
-  id once,ifmatch->1 ufoT(?tapira,tapirufoz?,?tapirb,tapirufox?,tapirufoy?)*ufoT(?tapirc,tapirufoz?,?tapird,tapirufou?,tapirufov?) =
-    (ufoT(?tapira,?tapird,tapirufox,tapirufov)*ufoT(?tapirc,?tapirb,tapirufou,tapirufoy)
-      - ufoT(?tapira,?tapirb,tapirufox,tapirufoy)*ufoT(?tapirc,?tapird,tapirufou,tapirufov)/(`N'))/2;
-  goto 2;
-  label 1;
-  redefine tapirround "0";
-  label 2;
-  .sort:tapircolour;
+* Sorting between the first rounds keeps the number of terms down.
+#do tapirround = 1,6
+  sort;
+  #call tapirufofierz(`N')
 #enddo
+sort;
+repeat;
+  #call tapirufofierz(`N')
+endrepeat;
 
 * The deltas at an epsilon tensor.
 id ufoEps(tapirufox?,tapirufoy?,tapirufoz?) = tapirufog(1,tapirufox,tapirufoy,tapirufoz);
@@ -78,5 +64,7 @@ id tapirufog(1,?tapira) = ufoEps(?tapira);
 id tapirufog(-1,?tapira) = ufoEpsBar(?tapira);
 id tapirufof(tapirufox?,tapirufoy?) = ufoDelta8(tapirufox,tapirufoy)/2;
 id tapirufof(?tapira) = ufoTr(?tapira);
+sort;
+EndTerm;
 .sort:tapircolour;
 #endprocedure

@@ -8,7 +8,7 @@ if (count(ufoDscalar,1,ufoDfermion,1,ufoDgauge,1,Dtran,1,Dlong,1,ufoDtensor,1,uf
 #call tapirufodummies
 #call ufoconjugates
 Multiply replace_(i_,-i_);
-* FORM's e_ is -i times the real tensor.
+* FORM's e_ is i times the real tensor.
 id e_(tapirufoi?,tapirufoj?,tapirufok?,tapirufol?) = -e_(tapirufoi,tapirufoj,tapirufok,tapirufol);
 #do tapirleg = 1,16
   Multiply replace_(mu`tapirleg',mu`tapirleg'c,tapirmu`tapirleg',tapirmu`tapirleg'c,i`tapirleg',i`tapirleg'c);

@@ -1,6 +1,13 @@
 #procedure tapirpropagators
 * Writes out the propagators of a converted model, with the denominators that tapirmap reads:
 * 1/p<i>.p<i>, and s<i>m<j> = 1/(Mj^2 - p<i>.p<i>). Needs tapirinit. Ends the module.
+#if `TAPIRLINES' > 0
+  #$tapirufomixed = (d_(nu1,nu1) - d_(tapirufomu,tapirufomu))^2 + (d_(N1_?,N1_?) - d_(tapirufomu,tapirufomu))^2;
+  #if "`$tapirufomixed'" != "0"
+    #message tapirpropagators: the indices have several dimensions. Put the Dimension statement first.
+    #terminate 1
+  #endif
+#endif
 if (match(ufoDgauge(?tapira,tapirufox?!{0,},tapirufoy?)))
   exit "tapirpropagators: the config gives a mass to a massless vector of the model";
 if (match(Dtran(?tapira,0)))

@@ -6,6 +6,7 @@ Whatever is not a polynomial (a root, a sine, 1 over a sum, a tensor) is an atom
 import ast
 from collections.abc import Collection, Mapping
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 from tapirform.errors import TapirError, quoted
@@ -18,7 +19,7 @@ from tapirform.ufo.source import exact, syntax_tree
 _ANALYTIC = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "log")
 FUNCTIONS = {name: f"ufo{name.capitalize()}" for name in _ANALYTIC}
 _ONE, _I, _HALF = Poly.number(1), Poly.symbol("i_"), Fraction(1, 2)
-_WORK = 2_000_000  # nodes visited and terms multiplied for one expression
+_WORK = 2_000_000  # for one expression: 10 for each node visited and each product of two terms, 1 for a character
 _BITS = 4000
 
 
@@ -41,6 +42,7 @@ class Algebra:
         self._functions = functions
         self._powers: dict[str, tuple[str, Fraction]] = {}  # atom: base and exponent
         self._tensors: dict[str, Tensor] = {}
+        self._known: dict[tuple[Poly, Rational], Poly] = {}
         self._tensor_names: Collection[str] = ()
         self._work = 0
 
@@ -172,15 +174,17 @@ class Algebra:
         return text
 
     def _times(self, left: Poly, right: Poly) -> Poly:
-        self._spend(len(left.terms) * len(right.terms))
+        self._spend(10 * len(left.terms) * len(right.terms))
         terms: dict[Monomial, Rational] = {}
-        for monomial, size in (left * right).terms.items():
-            powers = dict(monomial)
+        for (first, a), (second, b) in product(left.terms.items(), right.terms.items()):
+            size, powers = a * b, dict(first)
+            for atom, power in second:
+                powers[atom] = powers.get(atom, 0) + power
             too_large = max(size.numerator.bit_length(), size.denominator.bit_length()) > _BITS
             if too_large or any(abs(power) > limits.POWER**2 for power in powers.values()):
                 raise TapirError("a number or a power is too large", "name it as an external parameter")
             pairs, powers["i_"] = divmod(powers.get("i_", 0), 2)
-            reduced = tuple(item for item in powers.items() if item[1])
+            reduced = tuple(sorted(item for item in powers.items() if item[1]))
             terms[reduced] = terms.get(reduced, 0) + (-size if pairs % 2 else size)
         return Poly(terms)
 
@@ -192,7 +196,9 @@ class Algebra:
         if exponent.denominator == 2 and not base.symbols() and base.terms.get((), 0) < 0:
             # On the cut, where the conjugate of the root is not the root of the conjugate.
             return self._times(self._power(_unit(scope), exponent.numerator), self._power(-base, exponent))
-        return self._power(base, exponent)
+        if (base, exponent) not in self._known:  # a model has the same few roots and denominators all over
+            self._known[base, exponent] = self._power(base, exponent)
+        return self._known[base, exponent]
 
     def _power(self, base: Poly, exponent: Rational) -> Poly:
         if not -limits.POWER <= exponent <= limits.POWER:

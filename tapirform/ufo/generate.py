@@ -29,14 +29,10 @@ SELECTIONS: dict[str, tuple[str, tuple[int, ...]]] = {
 def generate_diagrams(config: Config) -> Iterator[Diagram]:
     """The diagrams for an analysis, which must not take a massive particle of the model for a massless one."""
     lagrangian = _lagrangian(config)
-    diagrams = _Process(config, lagrangian).diagrams()
-    if lagrangian.conversion is None:
-        yield from diagrams
-        return
-    fields = [field for field in lagrangian.conversion.fields.all() if field.mass]
-    unset = {field.name: field.mass for field in fields if not {field.name, field.antiname} & config.mass.keys()}
+    massive = [kind for kind in lagrangian.kinds if kind.mass]
+    unset = {kind.name: kind.mass for kind in massive if not {kind.name, kind.antiname} & config.mass.keys()}
     missing: dict[str, str] = {}
-    for diagram in diagrams:
+    for diagram in _Process(config, lagrangian).diagrams():
         missing |= {line.particle: unset[line.particle] for line in diagram.lines if line.particle in unset}
         if not missing:
             yield diagram

@@ -12,6 +12,7 @@ from tapirform.ufo.records import FERMION, GHOST
 from tapirform.ufo.rules import Conversion
 
 SPINORS, GHOSTS = "spinors", "ghosts"
+MASS_FUNCTION = "ufomass"
 _NAME = r"[A-Za-z]\w{0,63}"
 _VALUE = r"'[^']*'|\"[^\"]*\"|\([^()]*\)|[^,'\"()]+"
 
@@ -22,6 +23,7 @@ class Kind(NamedTuple):
     name: str
     antiname: str
     family: str = ""
+    mass: str = ""  # known only for a UFO model, converted or not
     options: tuple[str, ...] = ()
 
 
@@ -47,7 +49,7 @@ class Lagrangian:
 def lagrangian_of(conversion: Conversion) -> Lagrangian:
     families = {FERMION: SPINORS, GHOST: GHOSTS}
     fields = [field for field in conversion.fields.all() if not field.particle.is_anti]
-    kinds = tuple(Kind(field.name, field.antiname, families.get(field.particle.spin, "")) for field in fields)
+    kinds = tuple(Kind(item.name, item.antiname, families.get(item.particle.spin, ""), item.mass) for item in fields)
     vertices = []
     for interaction in conversion.interactions:
         orders = tuple(dict(order) for order in sorted({coupling.orders for coupling in interaction.couplings()}))
@@ -67,7 +69,7 @@ def read_lagrangian(path: Path) -> Lagrangian:
         head, _, tail = text.partition(";")
         words = [word.strip() for word in head.split(",")]
         if len(words) >= 3 and words[2] in ("+", "-", "+1", "-1"):
-            kinds.append(_kind(words, known, where))
+            kinds.append(_kind(words, tail, known, where))
             known |= set(words[:2])
         elif not re.match(rf"\s*{_NAME}\s*=", head):  # qgraf's constants say nothing about diagrams
             if len(words) < 3 or not known.issuperset(words):
@@ -91,7 +93,7 @@ def _statements(path: Path) -> Iterator[tuple[str, Location]]:
         yield match[1], Location(str(path), line)
 
 
-def _kind(words: list[str], known: set[str], where: Location) -> Kind:
+def _kind(words: list[str], functions: str, known: set[str], where: Location) -> Kind:
     name, antiname, sign, *options = words
     for word in (name, antiname):
         if word in known or not re.fullmatch(_NAME, word, re.ASCII):
@@ -99,7 +101,8 @@ def _kind(words: list[str], known: set[str], where: Location) -> Kind:
     for option in options:
         if option not in ("external", "notadpole"):
             raise TapirError(f"unknown option {quoted(option)}", "a propagator takes external and notadpole", where)
-    return Kind(name, antiname, SPINORS if sign.startswith("-") else "", tuple(options))
+    mass = re.search(rf"\b{MASS_FUNCTION}\s*=\s*'({_NAME})'", functions, re.ASCII)
+    return Kind(name, antiname, SPINORS if sign.startswith("-") else "", mass[1] if mass else "", tuple(options))
 
 
 def _orders(text: str, where: Location) -> dict[str, int]:

@@ -69,6 +69,8 @@ def exact(number: int | float) -> Fraction:
     """The decimal as written. One that fills a float, as 0.3333333333333333 does, is the fraction that it rounds."""
     if not isfinite(number) if isinstance(number, float) else number.bit_length() > 600:
         raise TapirError("a number is too large", "write a finite number of at most 180 digits")
+    if number == int(number) and abs(number) < 10**15:
+        return Fraction(int(number))
     written = Fraction(repr(number))
     simple = written.limit_denominator(100_000)
     return simple if abs(simple - written) <= abs(written) / 10**15 else written

@@ -84,9 +84,9 @@ class Structures:
                 momentum = f"<momentum_particle_{self._places[indices[1]]}>"
                 factors.append(_Factor(-1, f"d_({momentum},{self._index('lorentz', indices[0])})"))
             elif name in ("Metric", "Epsilon"):
-                # With epsilon^0123 = -1, the trace of gamma5 and four gammas is -4 i epsilon; FORM's is 4 e_.
-                function = "d_" if name == "Metric" else "i_*e_"
-                factors.append(_Factor(1, f"{function}({','.join(self._index('lorentz', k) for k in indices)})"))
+                # With epsilon^0123 = -1, the trace of gamma5 and four gammas is 4 i epsilon; FORM's is 4 e_.
+                sign, function = (1, "d_") if name == "Metric" else (-1, "i_*e_")
+                factors.append(_Factor(sign, f"{function}({','.join(self._index('lorentz', k) for k in indices)})"))
         by_row = {tensor.indices[-2]: tensor for tensor in tensors if "r" in _SLOTS[tensor.name]}
         factors += [self._chain(row, by_row) for row in sorted(by_row) if row > 0]
         if by_row:

@@ -2,14 +2,13 @@
 
 import os
 import re
-import textwrap
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from tapirform import __version__
 from tapirform.errors import TapirError, quoted
 from tapirform.ufo.expressions import FUNCTIONS
-from tapirform.ufo.lagrangian import Lagrangian, lagrangian_of
+from tapirform.ufo.lagrangian import MASS_FUNCTION, Lagrangian, lagrangian_of
 from tapirform.ufo.names import order_function
 from tapirform.ufo.rules import Conversion, Entry, own_propagator, propagator_entries, vertex_entries
 
@@ -56,7 +55,14 @@ def _plain(text: str) -> str:
 
 
 def _wrapped(text: str) -> str:
-    return textwrap.fill(text, _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False)
+    """Broken before signs and after commas. The indent keeps a line from starting with FORM's comment mark."""
+    lines = [""]
+    for piece in re.split(r"(?= [+-] )|(?<=,)(?= )|(?<=\))(?=\*)", text):
+        if lines[-1] and len(lines[-1]) + len(piece) > _WIDTH:
+            lines.append(f"    {piece.lstrip()}")
+        else:
+            lines[-1] += piece
+    return "\n".join(lines)
 
 
 def _entries(entries: list[Entry]) -> Iterator[str]:
@@ -66,14 +72,16 @@ def _entries(entries: list[Entry]) -> Iterator[str]:
         yield _wrapped(f"  |*{entry.colour}||}}")
 
 
+def _mixed_orders(lagrangian: Lagrangian) -> list[str]:
+    return [name for name in lagrangian.couplings if any(len(item.powers(name)) > 1 for item in lagrangian.vertices)]
+
+
 def _lag(lagrangian: Lagrangian) -> Iterator[str]:
-    mixed = [name for name in lagrangian.couplings if any(len(item.powers(name)) > 1 for item in lagrangian.vertices)]
-    if mixed:
-        yield (
-            _wrapped(f"No powers of {', '.join(mixed)}: some vertex has several.").replace("\n", "\n%").join(["% ", ""])
-        )
+    mixed = _mixed_orders(lagrangian)
+    for name in mixed:
+        yield f"% The powers of {name} are left out, as some vertex has several."
     for kind in lagrangian.kinds:
-        yield f"[{kind.name},{kind.antiname},{'-' if kind.family else '+'}]"
+        yield f"[{kind.name},{kind.antiname},{'-' if kind.family else '+'};{MASS_FUNCTION}='{kind.mass or 0}']"
     for vertex in lagrangian.vertices:
         powers = [f"{name}='{min(vertex.powers(name))}'" for name in lagrangian.couplings if name not in mixed]
         yield f"[{','.join(vertex.fields)}{';' if powers else ''}{','.join(powers)}]"
@@ -119,17 +127,15 @@ def _declarations(conversion: Conversion, lagrangian: Lagrangian) -> Iterator[st
 
 def _replacements(conversion: Conversion, lagrangian: Lagrangian) -> Iterator[str]:
     names, couplings = conversion.symbols.couplings, conversion.model.couplings
-    yield "* A diagram that has several powers of a selected coupling keeps the selected one."
-    for order in lagrangian.couplings:
-        weights = [
-            f"{names[name]},{dict(item.orders)[order]}"
-            for name, item in couplings.items()
-            if order in dict(item.orders)
-        ]
-        if any(len(vertex.powers(order)) > 1 for vertex in lagrangian.vertices):
-            yield _wrapped(
-                f"id {order_function(order)}(tapirufox?) = delta_(tapirufox - count_({', '.join(weights)}));"
-            )
+    for order in _mixed_orders(lagrangian):
+        powers = {names[name]: dict(coupling.orders).get(order) for name, coupling in couplings.items()}
+        weights = ", ".join(f"{name},{power}" for name, power in powers.items() if power)
+        yield f"* A diagram with several powers of {order} keeps the one that coupling_order selected."
+        yield f"if (count({order_function(order)},1));"
+        yield f"  id {order_function(order)}(tapirufox?) = tapirufoy^tapirufox;"
+        yield _wrapped(f"  if (count(tapirufoy,-1, {weights}) != 0) Discard;")
+        yield "  Multiply replace_(tapirufoy,1);"
+        yield "endif;"
     yield "* The couplings in terms of the parameters."
     used = {coupling.name for interaction in conversion.interactions for coupling in interaction.couplings()}
     for name, coupling in couplings.items():
