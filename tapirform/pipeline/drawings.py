@@ -1,5 +1,6 @@
 """`diagramart`, `repart`, `topologyart` and `gallery`: from the analysis to pictures, and on to their files."""
 
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from pathlib import Path
@@ -18,8 +19,8 @@ from tapirform.pipeline.inputs import Inputs
 from tapirform.pipeline.workers import ordered_map
 from tapirform.writers.drawing.captions import kinematics_facts, placement_facts, routing_text, sections
 from tapirform.writers.drawing.gallery import gallery_text
+from tapirform.writers.drawing.geometry import Shape
 from tapirform.writers.drawing.labels import Label, symbol_label
-from tapirform.writers.drawing.layout import Shape
 from tapirform.writers.drawing.picture import Card, Picture, Stroke
 from tapirform.writers.drawing.plates import Plate, make_plate
 from tapirform.writers.drawing.styles import REVERSED, Cast, stated_looks
@@ -82,6 +83,8 @@ def _plates(pictures: Sequence[Picture], jobs: int, progress: Progress) -> dict[
     cuts: dict[Shape, set[tuple[int, ...]]] = {}
     for picture in pictures:
         cuts.setdefault(picture.shape, set()).update(picture.cuts)
+    if "rustworkx" in sys.modules:
+        jobs = 1  # its threads may have started, and a forked worker would wait for them for ever
     made = ordered_map(lambda shape: make_plate(shape, cuts[shape]), cuts, jobs)
     return dict(zip(progress(list(cuts), "layouts"), made, strict=True))
 

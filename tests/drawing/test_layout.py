@@ -3,7 +3,8 @@ from random import Random
 
 import pytest
 
-from tapirform.writers.drawing.layout import Shape, lay_out
+from tapirform.writers.drawing.geometry import Shape
+from tapirform.writers.drawing.layout import lay_out
 from tapirform.writers.drawing.plates import make_plate
 
 PLANAR = {

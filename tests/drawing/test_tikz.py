@@ -2,6 +2,7 @@ import cmath
 import math
 import re
 import shutil
+import sys
 from collections import Counter
 
 import pytest
@@ -158,6 +159,13 @@ def test_the_bytes_depend_on_the_input_alone(tmp_path):
         )
     for kind in ("tex", "html"):
         assert (tmp_path / f"1.{kind}").read_bytes() == (tmp_path / f"2.{kind}").read_bytes()
+
+
+def test_workers_can_follow_a_run_in_the_same_process(tmp_path):
+    flags = ["-c", str(DATA / "gluon/gluon.conf"), "-q", str(DATA / "gluon/qlist.2"), "--repart"]
+    script = f"from tapirform.cli.analyse import main\nfor j in '12': main([*{flags}, j + '.tex', '-j', j])"
+    run([sys.executable, "-c", script], tmp_path, timeout=60)
+    assert (tmp_path / "1.tex").read_text() == (tmp_path / "2.tex").read_text()
 
 
 @pytest.mark.parametrize(

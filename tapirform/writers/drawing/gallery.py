@@ -6,8 +6,8 @@ from html import escape
 from importlib.resources import files
 from typing import Any, TypeVar
 
+from tapirform.writers.drawing.geometry import Shape
 from tapirform.writers.drawing.labels import symbol_label
-from tapirform.writers.drawing.layout import Shape
 from tapirform.writers.drawing.picture import MASS_COLOURS, Card, Picture, Section, Stroke
 from tapirform.writers.drawing.plates import Plate, Spot
 from tapirform.writers.notation import BANNER

@@ -1,4 +1,4 @@
-"""Arcs in the plane. A point is a complex number, and y points up."""
+"""Graphs and arcs in the plane. A point is a complex number, and y points up."""
 
 from cmath import phase, rect
 from collections.abc import Sequence
@@ -26,6 +26,24 @@ class Arc(NamedTuple):
 
     def tangent(self, t: float) -> complex:
         return rect(1, self.heading + self.turn * t)
+
+
+class Shape(NamedTuple):
+    """A connected graph with the vertices 0, 1, ... `legs` are their vertices; the first `legs_in` go on the left."""
+
+    edges: tuple[tuple[int, int], ...]
+    legs: tuple[int, ...]
+    legs_in: int
+
+    @property
+    def size(self) -> int:
+        return 1 + max((vertex for edge in self.edges for vertex in edge), default=0)
+
+
+class Layout(NamedTuple):
+    vertices: list[complex]
+    edges: list[Arc]
+    legs: list[Arc]  # each runs into its vertex
 
 
 def between(start: complex, end: complex, turn: float = 0.0) -> Arc:

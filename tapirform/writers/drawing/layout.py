@@ -11,7 +11,6 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, islice, pairwise
 from math import pi, radians
 from random import Random
-from typing import NamedTuple
 
 import numpy as np
 import rustworkx
@@ -19,7 +18,9 @@ import rustworkx
 from tapirform.writers.drawing.geometry import (
     FULL,
     Arc,
+    Layout,
     Points,
+    Shape,
     between,
     crossings,
     distances,
@@ -36,24 +37,9 @@ _WIDEST = radians(200)
 _LEG = 0.75  # lengths are in units of a typical line
 _LOOP = 2.5
 _DIRECTIONS = np.radians(np.arange(0, 360, 15))
-
-
-class Shape(NamedTuple):
-    """A connected graph with the vertices 0, 1, ... `legs` are their vertices; the first `legs_in` go on the left."""
-
-    edges: tuple[tuple[int, int], ...]
-    legs: tuple[int, ...]
-    legs_in: int
-
-    @property
-    def size(self) -> int:
-        return 1 + max((vertex for edge in self.edges for vertex in edge), default=0)
-
-
-class Layout(NamedTuple):
-    vertices: list[complex]
-    edges: list[Arc]
-    legs: list[Arc]  # each runs into its vertex
+# Per direction: where a leg and its label need room, and a long line that leaves the graph.
+_RAYS = sampled([Arc(rect(0.5, angle), angle, _LEG - 0.1) for angle in _DIRECTIONS], 3)
+_BEAMS = sampled([Arc(rect(0.1, angle), angle, 6) for angle in _DIRECTIONS], 1)
 
 
 def lay_out(shape: Shape) -> Layout:
@@ -246,11 +232,10 @@ def _legs(shape: Shape, points: list[complex], edges: list[Arc]) -> list[Arc]:
         sprung = phase(points[shape.size + i] - points[vertex])
         costs = 1.5 - np.cos(_DIRECTIONS - wish) - 0.3 * np.cos(_DIRECTIONS - sprung) * (len(side) > 1)
         if edges or legs:
-            rays: Points = points[vertex] + np.exp(1j * _DIRECTIONS)[:, None] * np.linspace(0.5, _LEG + 0.4, 4)
+            rays = points[vertex] + _RAYS
             costs += 12 * np.maximum(0, 0.42 - distances(rays, sampled([*edges, *legs], 12)).min(axis=1))
         if edges:
-            beams: Points = points[vertex] + np.exp(1j * _DIRECTIONS)[:, None] * np.linspace(0.1, 6, 2)
-            costs += 4 * crossings(beams, outline).any(axis=1)
+            costs += 4 * crossings(points[vertex] + _BEAMS, outline).any(axis=1)
         direction = float(_DIRECTIONS[first_least(costs)])
         legs.append(between(points[vertex] + rect(_LEG, direction), points[vertex]))
     return legs

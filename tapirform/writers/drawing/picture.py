@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tapirform.model.topology import Propagator
+from tapirform.writers.drawing.geometry import Shape
 from tapirform.writers.drawing.labels import Label
-from tapirform.writers.drawing.layout import Shape
 
 # Of masses, in the order of their numbers. Blue is kept for momenta, and red for cuts.
 MASS_COLOURS = ("C26A00", "00835F", "9440A8", "7A5230", "C2458A", "6B7A00")

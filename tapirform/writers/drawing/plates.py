@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tapirform.writers.drawing.geometry import Arc, Points, crossings, first_least, sampled
-from tapirform.writers.drawing.layout import Layout, Shape, lay_out
+from tapirform.writers.drawing.geometry import Arc, Layout, Points, Shape, crossings, first_least, sampled
 
 _PLACES = (0.5, 0.38, 0.62, 0.25, 0.75)
 _JOINED_LINES = 6  # the most that one curve is sought for
@@ -35,6 +34,8 @@ class Plate(NamedTuple):
 
 
 def make_plate(shape: Shape, cuts: Collection[tuple[int, ...]]) -> Plate:
+    from tapirform.writers.drawing.layout import lay_out  # late, so that a process can fork before it loads rustworkx
+
     layout = lay_out(shape)
     arcs = [*layout.edges, *layout.legs]
     lines = sampled(arcs, 16)

@@ -6,9 +6,8 @@ from importlib.resources import files
 from math import degrees
 
 from tapirform.model.topology import Propagator
-from tapirform.writers.drawing.geometry import Arc
+from tapirform.writers.drawing.geometry import Arc, Shape
 from tapirform.writers.drawing.labels import symbol_label, tex_text
-from tapirform.writers.drawing.layout import Shape
 from tapirform.writers.drawing.picture import MASS_COLOURS, Card, Picture, Stroke
 from tapirform.writers.drawing.plates import Plate, Spot
 from tapirform.writers.notation import BANNER
