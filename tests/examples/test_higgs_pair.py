@@ -30,10 +30,11 @@ def test_the_filters_at_two_loops(folder, name, count):
     assert len(kept(folder, name)) == count
 
 
-def test_each_basic_family_is_cut_through_two_higgs_bosons_and_two_quarks(folder):
+def test_each_basic_family_is_cut_through_two_higgs_bosons_and_some_partons(folder):
     run_block(blocks(folder)[1], folder)
     report = json.loads((folder / "report.json").read_text())
-    assert len(report["diagrams"]) == 64
+    assert len(report["diagrams"]) == 787
+    assert any(row["relations"] for row in report["partial_fractions"])
     families = topology_list(folder / "topologies" / "topologyList.m")
     assert list(families) == [row["name"] for row in report["basic_families"]] != []
     for row in report["basic_families"]:
@@ -42,4 +43,4 @@ def test_each_basic_family_is_cut_through_two_higgs_bosons_and_two_quarks(folder
         assert row["cuts"]
         for cut in row["cuts"]:
             massive = [algebra(row["denominators"][line - 1]).has(algebra("M1")) for line in cut]
-            assert sorted(massive) == [False, False, True, True]
+            assert (massive.count(True), massive.count(False)) in ((2, 1), (2, 2))
