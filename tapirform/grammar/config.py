@@ -9,29 +9,39 @@ from tapirform.errors import Location, TapirError, quoted
 from tapirform.grammar.filters import yaml_filter_arguments
 from tapirform.grammar.parser import branches, parse, tokens
 from tapirform.grammar.settings import Setting, build_config, option_named
-from tapirform.grammar.source import read_text
-from tapirform.grammar.yaml_tree import Node, is_yaml, read_yaml
+from tapirform.grammar.source import has_yaml_name, read_text
+from tapirform.grammar.yaml_tree import Node, read_yaml
 from tapirform.model.config import OPTIONS, Config, Kind
 
 _TAG = r"[ \t]*\*[ \t]+(tapirform|tapir|q2e|exp)\."
+_DOTTED = re.compile(r"\s*(\*\s*)?(\w+)\s*[.,]\s*(\w+)")
+_UNDOTTED = re.compile(r"\s*(\*\s*)(tapirform|tapir)[\s.:_-]+(\w+)", re.IGNORECASE)
 _ASYMPTOTIC = re.compile("expan|asympt|power|limit|hierarch|subgraph")
 
 
 def read_config(path: Path) -> Config:
     text = read_text(path)
     notices: list[str] = []
-    if is_yaml(path, text, "config"):
+    if has_yaml_name(path) or _is_yaml(text):
         settings = _yaml_settings(read_yaml(text, str(path)))
     else:
         _refuse_near_misses(text, str(path))
         settings = _plain_settings(text, str(path), notices)
+        if not settings and text.strip():
+            notices.append(f"{path}: no line is a setting; settings start with `* tapir.`")
     return build_config(settings, path.parent, notices)
+
+
+def _is_yaml(text: str) -> bool:
+    """Beside a tagged line, `Config:` or `Mass:` is a heading."""
+    keys = "|".join(["config", *OPTIONS])
+    return not re.search(f"(?im)^{_TAG}", text) and bool(re.search(rf"(?im)^(?:{keys})[ \t]*:(?!\S)", text))
 
 
 def _refuse_near_misses(text: str, file: str) -> None:
     """A mistyped tag would turn its line into a comment, and so change the result in silence."""
     for number, line in enumerate(text.split("\n"), 1):
-        match = re.match(r"\s*(\*\s*)?(\w+)\s*[.,]\s*(\w+)", line)
+        match = _DOTTED.match(line) or _UNDOTTED.match(line)
         if not match or re.match(_TAG, line, re.IGNORECASE) or match[3].lower() not in OPTIONS:
             continue
         prefix = match[2].lower()
@@ -53,11 +63,25 @@ def _plain_settings(text: str, file: str, notices: list[str]) -> list[Setting]:
             if not _is_misspelt_option(key):
                 idle.append(f"exp.{key}")
                 continue
-        value = re.sub(r"\s#(\s.*)?$", "", "".join(rest)).strip().removeprefix(":")
-        settings.append(Setting(option_named(key, where), value.split(":") if value.strip() else [], where))
+        option = option_named(key, where)
+        value = _value("".join(rest), option.kind, where)
+        settings.append(Setting(option, value.split(":") if value else [], where))
     if idle:
         notices.append(f"{file}: these keys of exp change nothing here: {', '.join(dict.fromkeys(idle))}")
     return settings
+
+
+def _value(text: str, kind: Kind, where: Location) -> str:
+    """What follows the key, less a separator and a comment. A particle or a label may start with #."""
+    text = re.sub(r"^\s*[:=]", "", text)
+    if kind not in (Kind.INPUT, Kind.INPUTS, Kind.OUTPUT):
+        return re.sub(r"\s#(\s.*)?$", "", text).strip()
+    if path := re.fullmatch(r"""\s*("[^"]*"|'[^']*')\s*(?:#.*)?""", text):
+        return path[1]
+    text = re.split(r"\s#", text, maxsplit=1)[0].strip()
+    if text.startswith(('"', "'", "\u201c", "\u2018")):
+        raise TapirError(f"the quotes of {quoted(text)} do not match", 'write "the path" or leave them out', where)
+    return text
 
 
 def _is_misspelt_option(key: str) -> bool:
@@ -67,7 +91,7 @@ def _is_misspelt_option(key: str) -> bool:
 
 
 def _no_asymptotic_expansion(key: str, where: Location) -> TapirError:
-    cause = f"{key} asks for an asymptotic expansion by subgraphs, which tapirform does not do"
+    cause = f"{quoted(key)} asks for an asymptotic expansion by subgraphs, which tapirform does not do"
     return TapirError(cause, "write dia and edia files and run exp on them, or remove the line", where)
 
 
@@ -76,6 +100,8 @@ def _yaml_settings(document: Node) -> list[Setting]:
         document = document.record(("config",))["config"]
     settings = []
     for key, node in document.mapping().items():
+        if key.lower() not in OPTIONS and re.search("asympt|subgraph", key.lower()):
+            raise _no_asymptotic_expansion(key, node.where)
         option = option_named(key.lower(), node.where)
         settings += [Setting(option, arguments, where) for arguments, where in _yaml_arguments(option.kind, node)]
     return settings

@@ -4,25 +4,33 @@ import re
 from pathlib import Path
 
 from tapirform.errors import Location, TapirError, quoted
-from tapirform.grammar.parser import form_name
 from tapirform.grammar.source import read_text
 from tapirform.grammar.yaml_tree import Node, is_yaml, read_yaml
 from tapirform.model.rules import FOLDS, DiaEntry, fold_name
 
 _MARK = re.compile(r"\*--#([\[\]])\s*(\w+)\s*:.*")
-_DEFINE = re.compile(r'#define\s+(\w+)\s+"(\w*)"')
+_DEFINE = re.compile(r'#define\s+(\w+)\s+"(\w*)"', re.IGNORECASE | re.ASCII)
+_NAME = re.compile(r"d[0-9]+l[0-9]+")
 
 
 def read_dia(path: Path) -> list[DiaEntry]:
     text = read_text(path)
     if is_yaml(path, text, "diagrams"):
-        return [_yaml_entry(node) for node in read_yaml(text, str(path)).record(("diagrams",))["diagrams"].items()]
-    folds, entries = _folds(text, str(path)), []
-    for name in [name for name in folds if re.fullmatch(r"d[0-9]+l[0-9]+", name)]:
+        entries = _yaml_entries(read_yaml(text, str(path)).record(("diagrams",))["diagrams"].items())
+    else:
+        entries = _plain_entries(_folds(text, str(path)))
+    if not entries:
+        raise TapirError("the file holds no diagram", "is this a dia file?", Location(str(path)))
+    return entries
+
+
+def _plain_entries(folds: dict[str, tuple[list[str], Location]]) -> list[DiaEntry]:
+    entries = []
+    for name in filter(_NAME.fullmatch, list(folds)):
         where = folds[name][1]
         if missing := [fold_name(name, fold) for fold in FOLDS if fold_name(name, fold) not in folds]:
             raise TapirError(f"the fold {missing[0]} is missing", "check that the file is whole", where)
-        entries.append(_entry(name, [folds.pop(fold_name(name, fold))[0] for fold in FOLDS], where))
+        entries.append(_entry(name, [folds.pop(fold_name(name, fold)) for fold in FOLDS]))
     for name, (_, where) in folds.items():
         raise TapirError(f"the fold {name} belongs to no diagram", "check that the file is whole", where)
     return entries
@@ -45,31 +53,46 @@ def _folds(text: str, file: str) -> dict[str, tuple[list[str], Location]]:
     return folds
 
 
-def _entry(name: str, folds: list[list[str]], where: Location) -> DiaEntry:
-    defines = tuple((match[1], match[2]) for line in folds[0] if (match := _DEFINE.fullmatch(line)))
+def _entry(name: str, folds: list[tuple[list[str], Location]]) -> DiaEntry:
+    defines = {match[1]: match[2] for line in folds[0][0] if (match := _DEFINE.fullmatch(line))}
     factors, closed = [], []
-    for lines in folds:
-        text = "\n".join(line for line in lines if not _DEFINE.fullmatch(line))
+    for k, (lines, where) in enumerate(folds):
+        text = "\n".join(line for line in lines if k or not _DEFINE.fullmatch(line))
         closed.append(text.endswith(";"))
         parts = text.removesuffix(";").strip().split("\n*")
-        factors.append(tuple(_factor(part.replace("\n", " "), where) for part in parts))
-    return DiaEntry(name, tuple(factors), tuple(closed), defines)
+        factors.append(tuple(_factor(part.replace("\n", " ").strip(), where) for part in parts))
+        if not closed[-1] and (k == 0 or text != "1"):
+            cause = f"the fold {fold_name(name, FOLDS[k])} has no closing semicolon"
+            raise TapirError(cause, "add one; only an unused fold, a bare 1, goes without", where)
+    return DiaEntry(name, tuple(factors), tuple(closed), tuple(defines.items()))
 
 
 def _factor(text: str, where: Location) -> str:
-    if not text or re.search(r"[;#\n]", text):
+    if not text or text.startswith("*") or re.search(r"[;#\n\r]", text):
         raise TapirError(f"{quoted(text)} is not a FORM factor", "keep statements out of the folds", where)
     return text
+
+
+def _yaml_entries(nodes: list[Node]) -> list[DiaEntry]:
+    entries: dict[str, DiaEntry] = {}
+    for node in nodes:
+        entry = _yaml_entry(node)
+        if entries.setdefault(entry.name, entry) is not entry:
+            raise TapirError(f"diagram {entry.name} is there twice", "give each diagram its own name", node.where)
+    return list(entries.values())
 
 
 def _yaml_entry(node: Node) -> DiaEntry:
     record = node.record(("name", "lorentz"), (*FOLDS[1:], "defines"))
     name = record["name"].text()
-    if not re.fullmatch(r"d[0-9]+l[0-9]+", name):
+    if not _NAME.fullmatch(name):
         raise TapirError(f"{quoted(name)} is not a diagram's name", "write it as d2l3", node.where)
     folds = [tuple(_factor(text, node.where) for text in record[fold].texts()) for fold in FOLDS]
+    if not folds[0]:
+        raise TapirError(f"diagram {name} has no lorentz factor", "check that the file is whole", node.where)
     pairs = record["defines"].mapping().items() if record["defines"].value else ()
-    defines = tuple(
-        (form_name(k, "the variable", v.where), form_name(v.text(), "its value", v.where)) for k, v in pairs
-    )
+    defines = tuple((key, value.text()) for key, value in pairs)
+    for key, text in defines:
+        if not _DEFINE.fullmatch(f'#define {key} "{text}"'):
+            raise TapirError(f"cannot define {quoted(key)} as {quoted(text)}", "use letters, digits and _", node.where)
     return DiaEntry(name, tuple(fold or ("1",) for fold in folds), tuple(map(bool, folds)), defines)

@@ -1,14 +1,18 @@
 """Reading typed expressions as polynomials, within limits, and with nothing evaluated as code."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
+from itertools import groupby
 
 from lark import Token, Tree
 
 from tapirform.errors import Location, TapirError, quoted
 from tapirform.grammar.parser import form_name, parse
 from tapirform.model import limits
-from tapirform.model.polynomial import Poly, ratio
+from tapirform.model.polynomial import Poly, Rational, ratio
+
+_TOO_LONG = 10**limits.DIGITS
 
 
 def read_expression(text: str, where: Location | None) -> Poly:
@@ -16,6 +20,13 @@ def read_expression(text: str, where: Location | None) -> Poly:
         return _read(text.strip())
     except TapirError as error:
         raise error.at(where, f"in {quoted(text.strip())}") from None
+
+
+def checked_product(left: Poly, right: Poly, where: Location | None) -> Poly:
+    try:
+        return _times(left, right)
+    except TapirError as error:
+        raise error.at(where) from None
 
 
 @lru_cache(maxsize=1 << 14)
@@ -37,13 +48,25 @@ def _value(tree: Tree[Token] | Token, depth: int) -> Poly:
         tree = tree.children[0]
         assert isinstance(tree, Tree)
     value = _operand(tree, depth)
-    for operation, child in reversed(steps):
-        other = _value(child, depth + 1)
-        if operation in ("add", "subtract"):
-            value = _checked(value + other if operation == "add" else value - other)
-        else:
+    for is_sum, run in groupby(reversed(steps), lambda step: step[0] in ("add", "subtract")):
+        operands = ((operation, _value(child, depth + 1)) for operation, child in run)
+        if is_sum:
+            value = _sum(value, operands)
+            continue
+        for operation, other in operands:
             value = _times(value, other if operation == "multiply" else _reciprocal(other))
     return value
+
+
+def _sum(first: Poly, operands: Iterable[tuple[str, Poly]]) -> Poly:
+    """Added in place, since a new polynomial for each term would cost the square of their number."""
+    total = dict(first.terms)
+    for operation, other in operands:
+        for monomial, value in other.terms.items():
+            total[monomial] = total.get(monomial, 0) + (value if operation == "add" else -value)
+            if len(total) > limits.TERMS or _is_long(total[monomial]):
+                raise _too_large()
+    return Poly(total)
 
 
 def _operand(tree: Tree[Token], depth: int) -> Poly:
@@ -60,7 +83,8 @@ def _operand(tree: Tree[Token], depth: int) -> Poly:
     exponent = _value(tree.children[1], depth + 1)
     power = ratio(exponent.terms.get((), 0))
     if exponent.symbols() or not isinstance(power, int) or abs(power) > limits.POWER:
-        raise TapirError(f"the power {exponent} is not a whole number within the limit of {limits.POWER}", "write one")
+        cause = f"the power {quoted(str(exponent))} is not a whole number within the limit of {limits.POWER}"
+        raise TapirError(cause, "write one")
     value, base = Poly.number(1), base if power >= 0 else _reciprocal(base)
     for _ in range(abs(power)):
         value = _times(value, base)
@@ -69,7 +93,8 @@ def _operand(tree: Tree[Token], depth: int) -> Poly:
 
 def _reciprocal(value: Poly) -> Poly:
     if len(value.terms) != 1:
-        raise TapirError(f"cannot divide by {value}", "divide by numbers and symbols only, or give the sum a symbol")
+        cure = "divide by numbers and symbols only, or give the sum a symbol"
+        raise TapirError(f"cannot divide by {quoted(str(value))}", cure)
     return value.reciprocal()
 
 
@@ -80,13 +105,16 @@ def _times(left: Poly, right: Poly) -> Poly:
 
 
 def _checked(value: Poly) -> Poly:
-    bits = max((max(c.numerator.bit_length(), c.denominator.bit_length()) for c in value.terms.values()), default=0)
-    power = max((abs(power) for monomial in value.terms for _, power in monomial), default=0)
-    if len(value.terms) > limits.TERMS or bits * 3 > limits.DIGITS * 10 or power > limits.POWER:
+    degree = max((sum(abs(power) for _, power in monomial) for monomial in value.terms), default=0)
+    if len(value.terms) > limits.TERMS or degree > limits.POWER or any(map(_is_long, value.terms.values())):
         raise _too_large()
     return value
 
 
+def _is_long(number: Rational) -> bool:
+    return bool(abs(number.numerator) >= _TOO_LONG or number.denominator >= _TOO_LONG)
+
+
 def _too_large() -> TapirError:
-    limit = f"{limits.TERMS} terms, {limits.DIGITS} digits or the power {limits.POWER}"
+    limit = f"{limits.TERMS} terms, {limits.DIGITS} digits or the degree {limits.POWER}"
     return TapirError(f"the expression is past the limit of {limit}", "give part of it a symbol")

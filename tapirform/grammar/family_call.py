@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from tapirform.errors import Location, TapirError, nearest, quoted
@@ -26,18 +27,16 @@ _WHERE = Location("tapirfamily")
 
 def _split(text: str) -> list[str]:
     """At the commas outside parentheses."""
-    parts, depth = [""], 0
-    for piece in re.split(r"([(),])", text):
-        depth += {"(": 1, ")": -1}.get(piece, 0)
+    commas, depth = [], 0
+    for sign in re.finditer(r"[(),]", text):
+        depth += {"(": 1, ")": -1}.get(sign[0], 0)
         if depth < 0:
             break
-        if piece == "," and not depth:
-            parts.append("")
-        else:
-            parts[-1] += piece
+        if sign[0] == "," and not depth:
+            commas.append(sign.start())
     if depth:
         raise TapirError(f"the parentheses of {quoted(text)} do not match", _FORM, _WHERE)
-    return [part.strip() for part in parts if part.strip()]
+    return [part for start, end in pairwise([-1, *commas, len(text)]) if (part := text[start + 1 : end].strip())]
 
 
 def read_family_call(text: str) -> tuple[TypedFamily, Config]:

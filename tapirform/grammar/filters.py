@@ -3,7 +3,7 @@
 import re
 
 from tapirform.errors import Location, TapirError, nearest, quoted
-from tapirform.grammar.parser import whole_number
+from tapirform.grammar.parser import particle_name, whole_number
 from tapirform.grammar.yaml_tree import Node
 from tapirform.model.filters import FILTER_KINDS, Filter, Interval
 
@@ -27,7 +27,7 @@ def read_filter(arguments: list[str], where: Location) -> Filter:
     if rest and not fields:
         raise TapirError(f"the filter {kind} takes only true or false", f"remove {quoted(rest[0])}", where)
     for field in ("sources", "numbers"):
-        if field in fields and not given.get(field):
+        if field in fields and not _words(given.get(field, "")):
             form = " : ".join([kind, "true", *fields])
             raise TapirError(f"the filter {kind} has no {field}", f"write `filter {form}`", where)
     if "numbers" in fields:
@@ -35,7 +35,8 @@ def read_filter(arguments: list[str], where: Location) -> Filter:
     else:
         intervals = [item for text in (given.get("intervals", ""), *rest) for item in _intervals(text, where)]
     shown = [kind, str(value).lower(), *("".join(argument.split()) for argument in arguments[2:])]
-    sources, particles = _words(given.get("sources", "")), _words(given.get("particles", ""))
+    sources = tuple(given.get("sources", "").replace(",", " ").split())
+    particles = tuple(particle_name(name, where) for name in given.get("particles", "").replace(",", " ").split())
     text = " : ".join(shown).rstrip(": ")
     return Filter(kind, value, sources, particles, tuple(intervals) or ((1, None),), text, where)
 
@@ -61,7 +62,7 @@ def _intervals(text: str, where: Location) -> list[Interval]:
 
 
 def _number_range(text: str, where: Location) -> Interval:
-    low, *high = re.split(r"\s*(?:-|\.\.)\s*", text, maxsplit=1)
+    low, *high = (end.strip() for end in re.split(r"-|\.\.", text, maxsplit=1))
     return _interval(low, high[0] if high else low, where)
 
 
@@ -84,6 +85,6 @@ def yaml_filter_arguments(node: Node) -> list[str]:
     arguments = [record["type"].text(), record["value"].text() or "true"]
     for field in fields:
         items = record[field].items()
-        nested = any(isinstance(item.value, list) for item in items)
+        nested = field == "intervals" and any(isinstance(item.value, list) for item in items)
         arguments += [",".join(group.texts()) for group in (items if nested else [record[field]])]
     return arguments

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import chain, pairwise
 from pathlib import Path
+from string import ascii_letters, digits
 from typing import NamedTuple
 
 from tapirform.errors import Location, TapirError, nearest, quoted
@@ -16,7 +17,13 @@ from tapirform.model.diagram import Diagram, Leg, Line
 
 _COUNTS = ("number_propagators", "number_loops", "number_legs_in", "number_legs_out")
 _KEYS = ("diagram", "pre_factor", *_COUNTS, "external_leg", "momentum")
-_COMMENT = re.compile(r"(?m)^[ \t]*(?:[#%*]|//).*")
+_COMMENT = re.compile(r"(?m)^[ \t]*(?:(\*)|[#%]|//).*")  # the star stays, for `_rows` to judge
+_REMARK = re.compile(r"(?m)[ \t]#(?:[ \t].*)?$")
+_TOKEN = re.compile(r"[A-Za-z][A-Za-z0-9_]*|[0-9]+|\S")
+# What may follow each kind of token in a pre_factor: n is a number, a is a name, $ is either end.
+_FOLLOWS = {"n": "*+),$", "a": "*+(),$", ")": "*+),$", "+": "na(", **dict.fromkeys("$(,*", "na(+")}
+_CLASSES = {"n": digits, "a": ascii_letters, "*": "*/^", "+": "+-", "(": "(", ")": ")", ",": ","}
+_KINDS = {sign: kind for kind, signs in _CLASSES.items() for sign in signs}
 _ROW = re.compile(r"([A-Za-z_]+)\s*(.*)")
 _LINE = re.compile(r"p([0-9]{1,9})\|([0-9]{1,9}),([0-9]{1,9})\|([^,|]+),([^,|]+)")
 _LEG = re.compile(r"q([0-9]{1,9})\|([0-9]{1,9})\|([^,|]+)")
@@ -56,7 +63,7 @@ def chunks(path: Path) -> Iterator[Chunk | list[Diagram]]:
     rest, line = "", 1
     for block in chain([first], stream):
         if any(mark in block for mark in ("#", "%", "//", "\n*", " *", "\t*")) or block.startswith("*"):
-            block = _COMMENT.sub("", block)
+            block = _COMMENT.sub(r"\1", block)
         text, brace, rest = (rest + block).rpartition("}")
         if brace:
             yield Chunk(text, Location(str(path), line))
@@ -76,7 +83,7 @@ def diagrams_of(chunk: Chunk | list[Diagram]) -> list[Diagram]:
     for piece in chunk.text.split("}"):
         outside, brace, body = piece.partition("{")
         where = Location(file, line + outside.count("\n"))
-        if not brace or "{" in body or "pre_factor" in outside:
+        if not brace or "{" in body or "pre_factor" in outside.lower():
             raise TapirError("the braces of an entry do not match here", "put each entry between { and }", where)
         line = where.line + body.count("\n")
         diagrams.append(_usual_diagram(body, where) or _diagram(_rows(body, where), where))
@@ -117,14 +124,20 @@ def _usual_line(text: str, number: int) -> Line:
 
 
 def _rows(body: str, where: Location) -> list[_Row]:
-    rows = []
-    for i, text in enumerate(body.split("\n")):
-        if text.strip():
-            place, match = Location(where.file, where.line + i), _ROW.fullmatch(text.strip())
-            key = match[1].lower() if match else text.split()[0]
-            if not match or key not in _KEYS:
-                raise TapirError(f"unknown keyword {quoted(key)}", f"did you mean {nearest(key, list(_KEYS))}?", place)
-            rows.append((key, match[2], place))
+    rows: list[_Row] = []
+    for i, text in enumerate(map(str.strip, _REMARK.sub("", body).split("\n"))):
+        if not text:
+            continue
+        place, match = Location(where.file, where.line + i), _ROW.fullmatch(text)
+        if text == "*":
+            if rows and rows[-1][0] == "pre_factor":
+                cure = "write the pre_factor on one line, or start the comment with #"
+                raise TapirError("this line may be a comment or more of the pre_factor", cure, place)
+            continue
+        key = match[1].lower() if match else text.split()[0]
+        if not match or key not in _KEYS:
+            raise TapirError(f"unknown keyword {quoted(key)}", f"did you mean {nearest(key, list(_KEYS))}?", place)
+        rows.append((key, match[2], place))
     return rows
 
 
@@ -158,16 +171,18 @@ def _head(rows: list[_Row], where: Location) -> _Head:
 
 def _pre_factor(text: str, where: Location) -> str:
     """It is copied into FORM code, so it must be one closed factor."""
-    text, depth, is_sum = "".join(text.split()), 0, False
-    for i, sign in enumerate(text):
-        depth += {"(": 1, ")": -1}.get(sign, 0)
-        is_sum |= depth == 0 and i > 0 and sign in "+-"
-        if depth < 0 or (depth == 0 and sign == ","):
+    words, depth, is_sum, last = _TOKEN.findall(text), 0, False, "$"
+    for word in words:
+        kind = _KINDS.get(word[0], "?")
+        depth += {"(": 1, ")": -1}.get(kind, 0)
+        if kind not in _FOLLOWS[last] or not (kind == ",") <= depth <= limits.NESTING:
             depth = -1
             break
-    if depth or not re.fullmatch(r"[A-Za-z0-9(+-](?:[A-Za-z0-9_(),*/^+-]{0,500}[A-Za-z0-9_)])?", text) or text in "(+-":
+        is_sum |= depth == 0 and kind == "+" and last != "$"
+        last = kind
+    if depth or "$" not in _FOLLOWS[last]:
         raise TapirError(f"the pre_factor {quoted(text)} is not a product", "write it as (-1)*1/2", where)
-    return f"({text})" if is_sum else text
+    return f"({''.join(words)})" if is_sum else "".join(words)
 
 
 def _packed(text: str) -> str:
@@ -214,4 +229,5 @@ def _yaml_diagram(node: Node) -> Diagram:
 
 
 def _yaml_rows(nodes: Iterable[Node], key: str, layout: str, fields: tuple[str, ...]) -> list[_Row]:
-    return [(key, layout.format(*(node.record(fields)[name].text() for name in fields)), node.where) for node in nodes]
+    records = ((node.record(fields), node.where) for node in nodes)
+    return [(key, layout.format(*(record[name].text() for name in fields)), where) for record, where in records]

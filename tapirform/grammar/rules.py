@@ -36,7 +36,7 @@ def read_vertices(path: Path, aliases: Mapping[str, str] | None = None) -> list[
 def _read(path: Path, aliases: Mapping[str, str], propagators: bool) -> list[Rule]:
     aliases = {theirs.strip("<>"): ours.strip("<>") for theirs, ours in aliases.items()}
     rules = []
-    form = "each entry as {particle,particle:*Lorentz|*QCD|*QED|*EW}"
+    form = "each entry as {particle,particle:*Lorentz|*QCD|*QED|*EW}, starting a line"
     for entry in branches(parse("rules", read_text(path), Location(str(path)), form)):
         where = Location(str(path), tokens(entry)[0].line or 0)
         names, *folds = branches(entry)
@@ -55,7 +55,10 @@ def _read(path: Path, aliases: Mapping[str, str], propagators: bool) -> list[Rul
 
 def _part(token: Token, aliases: Mapping[str, str], propagators: bool, particles: int, file: str) -> str | Placeholder:
     if token.type != "PLACEHOLDER":
-        return re.sub(r"\s*\n\s*", " ", token).replace("\t", " ")
+        if comment := re.search(r"(?<!\S)#|%|//", token):
+            where = Location(file, (token.line or 0) + token.count("\n", 0, comment.start()))
+            raise TapirError("a comment stands inside an entry", "move it before the entry", where)
+        return re.sub(r"\s+", lambda gap: " " if "\n" in gap[0] else " " * len(gap[0]), token)
     where = Location(file, token.line or 0)
     name = re.sub(r"^color_", "colour_", _translated("".join(token[1:-1].split()), aliases), flags=re.IGNORECASE)
     for pattern in _PLACEHOLDERS + _OF_PROPAGATORS:
@@ -80,10 +83,11 @@ def _template(parts: list[str | Placeholder], where: Location) -> Template:
     text = "".join(part if isinstance(part, str) else "x" for part in parts).strip()
     if not text:
         return ()
-    if not text.startswith("*") or not text[1:].strip():
+    # FORM would read a second star, ours or the next factor's, as a power.
+    if not text.startswith("*") or text[1:].lstrip().startswith(tuple("*/^,")) or text.endswith(tuple("*/^+-,")):
         raise TapirError(f"the fold {quoted(text)} is not `*` and a factor", "start each non-empty fold with *", where)
-    if ";" in text or not text.isascii():
-        raise TapirError(f"the fold {quoted(text)} holds a semicolon or a non-ASCII sign", "write a FORM factor", where)
+    if sign := re.search(r"[;>]|[^ -~]", text):
+        raise TapirError(f"the fold {quoted(text)} holds the sign {quoted(sign[0])}", "write a FORM factor", where)
     is_sum = _has_open_sum(text[1:], where)
     while not str(parts[0]).strip():
         parts.pop(0)
@@ -96,7 +100,7 @@ def _template(parts: list[str | Placeholder], where: Location) -> Template:
 
 def _has_open_sum(text: str, where: Location) -> bool:
     depth, is_sum = 0, False
-    for sign in re.findall(r"[()+-]", re.sub(r"\[[^\]]*\]|\{[^}]*\}|\^\s*-", "", text)):
+    for sign in re.findall(r"[()+-]", re.sub(r"\[[^\[\]]*\]|\{[^}]*\}|\^\s*-", "", text)):
         depth += {"(": 1, ")": -1}.get(sign, 0)
         is_sum |= depth == 0 and sign in "+-"
         if depth > limits.NESTING:

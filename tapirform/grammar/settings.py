@@ -1,12 +1,13 @@
 """Checking the settings of either kind of config against the table of options."""
 
+import os
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from tapirform.errors import Location, TapirError, nearest, quoted
 from tapirform.grammar.filters import read_filter, truth
-from tapirform.grammar.parser import form_name, whole_number
+from tapirform.grammar.parser import form_name, particle_name, whole_number
 from tapirform.model.config import OPTIONS, Config, Kind, Option
 from tapirform.paths import find_input
 
@@ -28,6 +29,7 @@ def option_named(key: str, where: Location | None) -> Option:
 
 def build_config(settings: list[Setting], folder: Path, notices: list[str]) -> Config:
     values: dict[str, Any] = {}
+    lists: dict[str, dict[object, Any]] = {}
     origins: dict[str | tuple[str, str], Location] = {}
     for setting in settings:
         key, kind, where = setting.option.key, setting.option.kind, setting.where
@@ -40,11 +42,16 @@ def build_config(settings: list[Setting], folder: Path, notices: list[str]) -> C
         elif kind in (Kind.NAMES, Kind.INPUTS, Kind.FILTERS):
             items = _items(setting, folder)
             origins |= {(key, item): where for item in items if isinstance(item, str)}
-            values[key] = tuple(dict.fromkeys((*values.get(key, ()), *items)))
+            listed = lists.setdefault(key, {})
+            for item in items:
+                # A rule file that is read twice would count twice. An equal filter may serve another alternative.
+                same = len(listed) if kind is Kind.FILTERS else os.path.realpath(item) if kind is Kind.INPUTS else item
+                listed.setdefault(same, item)
         else:
             single = _single(setting, folder)
             if values.setdefault(key, single) != single:
                 raise _conflict(key, origins[key], where)
+    values |= {key: tuple(listed.values()) for key, listed in lists.items()}
     return Config(**values, origins=origins, notices=tuple(notices))
 
 
@@ -67,6 +74,11 @@ def _text(setting: Setting) -> str:
     return text
 
 
+def _path(setting: Setting, folder: Path) -> Path:
+    text = os.path.expanduser(_text(setting)) if _text(setting).startswith("~/") else _text(setting)
+    return Path(text if setting.option.kind is Kind.OUTPUT else find_input(text, str(folder)))
+
+
 def _single(setting: Setting, folder: Path) -> bool | int | str | Path:
     option, where = setting.option, setting.where
     if option.kind is Kind.SWITCH:
@@ -80,7 +92,7 @@ def _single(setting: Setting, folder: Path) -> bool | int | str | Path:
         if text.lower() not in option.usage.split("|"):
             raise _misused(setting)
         return text.lower()
-    return Path(text if option.kind is Kind.OUTPUT else find_input(text, str(folder)))
+    return _path(setting, folder)
 
 
 def _items(setting: Setting, folder: Path) -> list[Any]:
@@ -88,10 +100,12 @@ def _items(setting: Setting, folder: Path) -> list[Any]:
     if option.kind is Kind.FILTERS:
         return [read_filter([argument.strip() for argument in setting.arguments], setting.where)]
     if option.kind is Kind.INPUTS:
-        return [Path(find_input(_text(setting), str(folder)))]
+        return [_path(setting, folder)]
     names = [name for name in re.split(r"[\s,:]+", ":".join(setting.arguments)) if name]
     if option.key in ("scales", "expand_naive", "external_vectors"):
         return [form_name(name, option.key, setting.where) for name in names]
+    if option.key == "topo_remove_particle":
+        return [particle_name(name, setting.where) for name in names]
     return names
 
 
@@ -110,7 +124,11 @@ def _pairs(setting: Setting) -> list[tuple[str, Any]]:
         pairs = [arguments]
     if not all(len(pair) == 2 and (all(pair) or option.key == "process") for pair in pairs):
         raise _misused(setting)
-    for _, value in pairs:
+    for item, value in pairs:
+        if option.key in (*_FORM_VALUES, "anti_fermion"):
+            particle_name(item, where)
+        if option.key == "anti_fermion":
+            particle_name(value, where)
         if option.key in _FORM_VALUES and (option.key, value) not in (("mass", "0"), ("closed_fermion_loop", "1")):
             form_name(value, option.key, where)
     return [(item, value) for item, value in pairs]

@@ -12,7 +12,7 @@ from typing import IO, cast
 from tapirform.errors import Location, TapirError
 from tapirform.model import limits
 
-_BLOCK = 1 << 19
+_BLOCK = 1 << 19  # under the longest line, so only a block's last line can be too long
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,12 +21,14 @@ _MARKS = [
 ]
 # Marks that joined files carry in mid-text, and spaces that word processors insert.
 _INVISIBLE = {0xFEFF: None, 0x200B: None, 0xA0: " ", 0x202F: " ", 0x2009: " "}
+# Where Latin-1 has control codes, one of which ends a line in YAML, Windows has quotes and dashes.
+_WINDOWS = {code: bytes([code]).decode("cp1252", "replace") for code in range(0x80, 0xA0)}
 
 
 def _as_latin1(error: UnicodeError) -> tuple[str, int]:
     # Names are ASCII, so a wrong code page can only garble a comment, a label or a path.
     assert isinstance(error, UnicodeDecodeError)
-    return bytes(error.object[error.start : error.end]).decode("latin-1"), error.end
+    return bytes(error.object[error.start : error.end]).decode("latin-1").translate(_WINDOWS), error.end
 
 
 codecs.register_error("tapirform.latin1", _as_latin1)
@@ -38,8 +40,8 @@ def blocks(path: Path) -> Iterator[str]:
     try:
         with open(path, "rb") as raw, _decoded(raw) as text:
             while block := text.read(_BLOCK):
-                rest = text.readline(limits.LINE_LENGTH)
-                last_line = len(block) - block.rfind("\n") + len(rest)
+                rest = text.readline(limits.LINE_LENGTH + 1)
+                last_line = len(block) - block.rfind("\n") - 1 + len(rest.removesuffix("\n"))
                 block = _cleaned(block + rest, str(path), lines)
                 lines += block.count("\n")
                 if last_line > limits.LINE_LENGTH:

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from tapirform.errors import Location, TapirError, quoted
-from tapirform.grammar.expression import read_expression
+from tapirform.grammar.expression import checked_product, read_expression
 from tapirform.grammar.parser import branches, check_limit, form_name, parse, tokens
 from tapirform.grammar.source import read_text
 from tapirform.grammar.yaml_tree import Node, is_yaml, read_yaml
@@ -41,8 +41,13 @@ def parse_topology_list(text: str, path: Path) -> list[TypedFamily]:
 
 
 def _mathematica_families(text: str, file: str) -> list[TypedFamily]:
-    text = re.sub(r"\(\*.*?(\*\)|\Z)", lambda comment: "\n" * comment[0].count("\n"), text, flags=re.DOTALL)
-    families = []
+    def blank(comment: re.Match[str]) -> str:
+        if not comment[1]:
+            where = Location(file, comment.string.count("\n", 0, comment.start()) + 1)
+            raise TapirError("this comment is not closed, as if cut off", "end it with *)", where)
+        return " " + "\n" * comment[0].count("\n")
+
+    text, families = re.sub(r"\(\*.*?(\*\)|\Z)", blank, text, flags=re.DOTALL), []
     for entry in branches(branches(parse("topology_list", text, Location(file), _FORM))[0]):
         name, (entries, loops) = tokens(entry)[0], branches(entry)
         values = [read_expression(item, Location(file, item.line or 0)) for item in tokens(entries)]
@@ -75,9 +80,9 @@ def _kira_entry(node: Node, loops: list[str]) -> Poly:
     first, *second = (read_expression(text, node.where) for text in parts[0].texts())
     mass2 = read_expression(parts[1].text(), node.where)
     if bilinear:
-        return mass2 - first * second[0]
+        return mass2 - checked_product(first, second[0], node.where)
     if all(len(monomial) == 1 and monomial[0][1] == 1 for monomial in first.terms):
-        return mass2 - first * first
+        return mass2 - checked_product(first, first, node.where)
     if not first.symbols() & set(loops):
         raise TapirError(f"{quoted(parts[0].text())} holds no loop momentum", "check loop_momenta", node.where)
     return mass2 - first

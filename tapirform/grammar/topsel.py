@@ -1,18 +1,21 @@
 """Reading topsel and edia files, plain or YAML."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from lark import Token, Tree
 
 from tapirform.errors import Location, TapirError, quoted
+from tapirform.grammar.filters import truth
 from tapirform.grammar.parser import branches, check_limit, form_name, parse, tokens, whole_number
 from tapirform.grammar.source import read_text
 from tapirform.grammar.yaml_tree import Node, is_yaml, read_yaml
 from tapirform.model import limits
 from tapirform.model.topology import Flow, TopselEntry
 
-_FORM = "each entry as {name;lines;loops;legs;masses;scales;(q1:1,2)(p1:1,2)...;pattern}"
+_FORM = "each entry as {name;lines;loops;legs;masses;scales;(q1:1,2)(p1:1,2)...;pattern}, starting a line"
+_PIECE = 1 << 14
 
 
 def read_topsel(path: Path) -> list[TopselEntry]:
@@ -24,7 +27,7 @@ def parse_topsel(text: str, path: Path) -> list[TopselEntry]:
         nodes = read_yaml(text, str(path)).record(("topologies",))["topologies"].items()
         entries = [_yaml_entry(node) for node in nodes]
     else:
-        entries = [_entry(tree, str(path)) for tree in branches(parse("topsel", text, Location(str(path)), _FORM))]
+        entries = list(_plain_entries(text, str(path)))
     if not entries:
         raise TapirError("the file holds no topology", f"write {_FORM}", Location(str(path)))
     first: dict[str, TopselEntry] = {}
@@ -35,12 +38,22 @@ def parse_topsel(text: str, path: Path) -> list[TopselEntry]:
     return entries
 
 
+def _plain_entries(text: str, file: str) -> Iterator[TopselEntry]:
+    """Piece by piece, since the parse tree takes a hundred times the memory of its text."""
+    start, line = 0, 1
+    while start < len(text):
+        end = text.find("}\n", start + _PIECE)
+        piece = text[start : end + 2] if end >= 0 else text[start:]
+        for tree in branches(parse("topsel", piece, Location(file, line), _FORM)):
+            yield _entry(tree, Location(file, line - 1 + (tokens(tree)[0].line or 0)))
+        start, line = start + len(piece), line + piece.count("\n")
+
+
 def _words(tree: Tree[Token]) -> list[str]:
     return [str(token) for token in tokens(tree)]
 
 
-def _entry(tree: Tree[Token], file: str) -> TopselEntry:
-    where = Location(file, tokens(tree)[0].line or 0)
+def _entry(tree: Tree[Token], where: Location) -> TopselEntry:
     head, *counts, scales, listed = branches(tree)[:7]
     name, *options = _words(head) or [""]
     lines, loops, legs, masses = (whole_number(_words(count)[0], "a count", where) for count in counts)
@@ -75,20 +88,24 @@ def _yaml_entry(node: Node) -> TopselEntry:
         found = []
         for item in record[key].items():
             fields = {k: v.text() for k, v in item.record(("momentum", "start", "end"), ("mass", "expanded")).items()}
-            expanded = "e" if fields["expanded"].lower() in ("true", "yes", "on", "1") else ""
-            words = [word for word in (fields["momentum"], fields["mass"], expanded) if word]
+            # The closing e keeps a mass of that name from being taken for the mark.
+            words = [word for word in (fields["momentum"], fields["mass"], "e") if word]
             if not fields["momentum"].startswith(letter):
                 raise TapirError(
                     f"{quoted(fields['momentum'])} stands among the {key}",
                     f"name it {letter}1, {letter}2 and so on",
                     item.where,
                 )
-            found.append(_flow(words, fields["start"], fields["end"], item.where))
+            flow = _flow(words, fields["start"], fields["end"], item.where)
+            found.append(flow._replace(expanded=truth(fields["expanded"] or "false", item.where)))
         return tuple(found)
 
     loops, masses = (whole_number(record[key].text() or "0", key, record[key].where) for key in ("loops", "masses"))
     scales, patterns, options = (tuple(record[key].texts()) for key in ("scales", "patterns", "options"))
     graph = flows("externals", "q"), flows("lines", "p")
+    if masses and not patterns and not any(flow.mass for flow in graph[1]):
+        cause = f"masses says {masses}, but neither a line nor a pattern has one"
+        raise TapirError(cause, "correct it, or check that the file is whole", record["masses"].where)
     return TopselEntry(record["name"].text(), loops, masses, scales, *graph, patterns, options, node.where)
 
 

@@ -10,6 +10,7 @@ from tapirform.grammar.source import has_yaml_name
 from tapirform.model import limits
 
 _NULLS = ("", "~", "null", "Null", "NULL")
+_CONTROL = re.compile("[\x01-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 
 
 class Node(NamedTuple):
@@ -51,12 +52,20 @@ class Node(NamedTuple):
 
 
 def is_yaml(path: Path, text: str, top_key: str) -> bool:
-    return has_yaml_name(path) or bool(re.search(rf"(?im)^{top_key}[ \t]*:[ \t]*(#.*|\[.*|\{{.*)?$", text))
+    """A list must follow the key, since a plain file may have the same word as a heading."""
+    opening = rf"(?im)^{top_key}[ \t]*:(?:[ \t]*\[[ \t]*(?:[{{\]]|$)|(?:[ \t]*(?:#.*)?\n)+[ \t]*-\s)"
+    return has_yaml_name(path) or bool(re.search(opening, text))
 
 
 def read_yaml(text: str, file: str) -> Node:
     import yaml
 
+    if control := _CONTROL.search(text):
+        where = Location(file, text.count("\n", 0, control.start()) + 1)
+        raise TapirError(f"YAML cannot hold the control character {quoted(control[0])}", "remove it", where)
+    cure = "check the indentation, and quote text that holds : # * or ,"
+    if re.search(r"(?m)^ *\t", text) and re.search(r"(?m)^ ", text):
+        cure = "the indentation mixes tabs and spaces: use spaces only"
     # YAML forbids tabs as indentation, but editors insert them.
     text = re.sub(r"(?m)^[ \t]+", lambda indent: indent[0].expandtabs(8), text) if "\t" in text else text
     events = yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
@@ -66,9 +75,11 @@ def read_yaml(text: str, file: str) -> Node:
         mark = getattr(error, "problem_mark", None)
         cause = f"this is not valid YAML: {getattr(error, 'problem', None) or getattr(error, 'reason', 'bad syntax')}"
         where = Location(file, mark.line + 1 if mark else 0)
-        raise TapirError(cause, "check the indentation, and quote text that holds : # * or ,", where) from None
-    if len(documents) != 1:
-        raise TapirError(f"the file holds {len(documents)} YAML documents", "give exactly one", Location(file))
+        raise TapirError(cause, cure, where) from None
+    if not documents:
+        raise TapirError("the file is empty", "check the path", Location(file))
+    if len(documents) > 1:
+        raise TapirError(f"the file holds {len(documents)} YAML documents", "give exactly one", documents[1].where)
     return documents[0]
 
 
@@ -94,6 +105,8 @@ class _Builder:
                 yield self.anchors[event.anchor]
                 continue
             if isinstance(event, yaml.ScalarEvent):
+                if "\0" in event.value:
+                    raise TapirError(f"{quoted(event.value)} holds a zero byte", "use single quotes", where)
                 node = Node("" if not event.style and event.value in _NULLS else event.value, where)
             else:
                 node = self._collection(isinstance(event, yaml.MappingStartEvent), where, depth)
@@ -104,10 +117,13 @@ class _Builder:
     def _collection(self, is_mapping: bool, where: Location, depth: int) -> Node:
         if depth >= limits.NESTING:
             raise TapirError(f"the nesting is past the limit of {limits.NESTING}", "flatten it", where)
-        children = list(self.nodes(depth + 1))
-        size = 1 + sum(child.size for child in children)
-        if size > limits.YAML_NODES:
-            raise TapirError(f"the file is past the limit of {limits.YAML_NODES} values", "use the plain format", where)
+        children, size = [], 1
+        for child in self.nodes(depth + 1):
+            children.append(child)
+            size += child.size
+            if size > limits.YAML_NODES:
+                cause = f"the file is past the limit of {limits.YAML_NODES} values"
+                raise TapirError(cause, "use the plain format", where)
         if not is_mapping:
             return Node(children, where, size)
         mapping: dict[str, Node] = {}
