@@ -1,16 +1,26 @@
 import gzip
 import json
+import re
 
 from support.programs import DATA, tapirform
 
 # Opens every section and every diagram, and reads the cards.
 READ_ALL = """
 for (let button; (button = all("#further, .more").find((item) => !item.hidden)); ) button.click();
+const tips = (path) => [path.getPointAtLength(0), path.getPointAtLength(path.getTotalLength())];
+// The dots that a line joins, in the order of its momentum's arrow; -1 is a free end.
+const flow = (line, card) => {
+  const [[a, b], [tail, head] = [a, b]] = all(":scope > path:first-child, .flow path", line).map(tips);
+  const dot = (end) => all("circle", card).findIndex(
+    (dot) => Math.hypot(dot.cx.baseVal.value - end.x, dot.cy.baseVal.value - end.y) < 3);
+  return ((b.x - a.x) * (head.x - tail.x) + (b.y - a.y) * (head.y - tail.y) > 0 ? [a, b] : [b, a]).map(dot);
+};
 const read = (card) => ({
   name: texts("h2, h3", card)[0],
   rows: all("tr", card).map((row) => texts("td", row)),
   facts: all("dt", card).map((key) => [key.textContent, key.nextSibling.textContent]),
   lines: all("[data-line]", card).map((line) => line.dataset.line),
+  flows: Object.fromEntries(all("[data-line]", card).map((line) => [line.dataset.line, flow(line, card)])),
   labels: texts("svg text", card),
   cuts: texts("figcaption button", card),
   broken: /NaN|undefined/.test(card.innerHTML),
@@ -45,6 +55,12 @@ def test_the_page_shows_what_the_report_says(tmp_path, browse):
             opposite = ("- " + momentum).replace("- -", "+ ").translate(str.maketrans("+-", "-+"))
             square = denominators[entry].removeprefix("M1^2 ").removeprefix("-").removesuffix("^2").strip(" ()")
             assert square in (momentum, opposite[2:])
+    for number, entry in enumerate((DATA / "ggh/qlist.2").read_text().split("}")[:-1], 1):
+        flows = cards[f"d2l{number}"][1]["flows"]
+        ends = [(name, ends) for name, *ends in re.findall(r"(p\d+)\|(\d+),(\d+)", entry)]
+        ends += [(name, ["free", vertex]) for name, vertex in re.findall(r"(q\d+)\|(\d+)", entry)]
+        pairs = {pair for name, vertices in ends for pair in zip(vertices, flows[name])}
+        assert len(pairs) == len(dict(pairs)) == len({dot for _, dot in pairs}) == 6
 
 
 def test_names_stay_text(tmp_path, odd, browse):

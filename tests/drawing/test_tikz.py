@@ -27,7 +27,7 @@ def drawn(text):
     lines = re.findall(
         r"\\draw\[(?:heavy=(\w+), |\w+, )?([a-z ]+)\] \(([ve]\d+)\) (?:-- \((\w+)\)|arc \((.*)\));", text
     )
-    arrows = re.findall(rf"\\draw\[flow\] {POINT} -- {POINT};\n.*\{{\$([pq])_\{{+(\d+)", text)
+    arrows = re.findall(rf"\\draw\[flow\] {POINT} -- {POINT};\n.*\{{\$([pq])_\{{(\d+)", text)
     assert len(lines) == len(arrows)
     seen = {}
     for (mass, style, start, end, arc), (*ends, letter, number) in zip(lines, arrows):
@@ -94,19 +94,19 @@ def test_an_outgoing_fermion_leaves_whichever_way_it_is_named(tmp_path, qlist, o
     assert [seen[name][2] for name in ("q1", "p1", "q2")] == ["fermion", "fermion", "anti fermion"]
 
 
-def test_topologyart_draws_what_topsel_lists_and_repart_one_diagram_each(tmp_path):
-    flags = "-t", "topsel", "--topologyart", "top.tex", "--repart", "rep.tex"
-    for more, count in ((["--embed"], 16), (["-m"], 60)):
-        (tmp_path / "conf").write_text(
-            f"* tapir.qlist {DATA}/gluon/qlist.3.gz\n* tapir.mass ft:M1\n"
-            + "* tapir.topo_remove_particle sigma\n" * (count == 16)
-        )
-        tapirform("-c", "conf", *more, *(flags[:4] if count == 16 else flags), cwd=tmp_path)
-        names = re.findall(r"\{(\w+);", (tmp_path / "topsel").read_text())
-        assert [name for name, _ in cards(tmp_path / "top.tex")] == names and len(names) == count
-    assert re.findall(r"topology: \\texttt\{(\w+)", (tmp_path / "rep.tex").read_text()) == names
-    tapirform("-c", "conf", "--repart", "unmerged.tex", cwd=tmp_path)
-    assert [name for name, _ in cards(tmp_path / "unmerged.tex")] == [name for name, _ in cards(tmp_path / "rep.tex")]
+@pytest.mark.parametrize(("flag", "count"), [("-m", 11), ("--embed", 8)])
+def test_topologyart_draws_what_topsel_lists(tmp_path, flag, count):
+    config = (DATA / "ggh/ggh.conf").read_text()
+    (tmp_path / "conf").write_text(config.replace("* tapir.topo_remove_particle sigma", "") if flag == "-m" else config)
+    tapirform("-c", "conf", "-q", DATA / "ggh/qlist.2", flag, "-t", "topsel", "--topologyart", "top.tex", cwd=tmp_path)
+    names = re.findall(r"\{(\w+);", (tmp_path / "topsel").read_text())
+    assert [name for name, _ in cards(tmp_path / "top.tex")] == names and len(names) == count
+
+
+def test_repart_draws_one_diagram_per_nickel_index_even_without_minimize(tmp_path):
+    tapirform("-c", DATA / "gluon/gluon.conf", "--repart", "rep.tex", cwd=tmp_path)
+    indices = re.findall("Nickel: (.*)", (tmp_path / "rep.tex").read_text())
+    assert len(indices) == len(set(indices)) == 60
 
 
 def test_odd_graphs_compile_and_names_stay_text(tmp_path, odd):
@@ -211,4 +211,4 @@ def test_labels_outside_the_safe_subset_are_refused(label):
 def test_a_label_has_scripts_and_accents_on_the_page_too():
     label = read_label(r"$\bar\nu_{e}^*$ in")
     assert label.runs == (("\u03bd\u0304", 0, True), ("e", -1, True), ("\u2217", 1, False), (" in", 0, False))
-    assert label.tex.replace(" ", "") == r"$\bar{\nu}_{{e}}^{*}$\texttt{in}"
+    assert label.tex.replace(" ", "") == r"$\bar{\nu}_{e}^{*}$\texttt{in}"

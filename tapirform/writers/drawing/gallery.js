@@ -21,7 +21,9 @@ function addFacts(parent, facts) {
   const list = node(parent, "dl");
   for (const [key, text] of facts) {
     node(list, "dt", "", key);
-    node(list, "dd", "", text);
+    // A line must not break after a minus sign, so it breaks between these parts where it can.
+    const value = node(list, "dd");
+    for (const part of text.split(/(?<=[,:] )/)) node(value, "span", "", part);
   }
 }
 

@@ -40,6 +40,9 @@ class Label(NamedTuple):
     runs: tuple[Run, ...] = ()
 
 
+_PRIME = Label("{\\prime}", (Run(_SYMBOLS["prime"], 0, False),))
+
+
 def tex_text(text: str, breakable: bool = False) -> str:
     """For a typewriter font, which has every ASCII character at its own code and forms no ligatures."""
 
@@ -99,13 +102,18 @@ class _Maths:
                 scripts = ""
                 continue
             sign = self.waiting.pop()
-            inner = Label("\\prime", (Run(_SYMBOLS["prime"], -1, False),)) if sign == "'" else self._atom(depth)
+            inner = _PRIME if sign == "'" else self._argument(depth)
             level = 0 if sign == "'" else 1 if sign == "^" else -1
             sign = sign.replace("'", "^")
             base, scripts = ("{}", sign) if sign in scripts else ("", scripts + sign)
             runs = tuple(run._replace(level=level) for run in inner.runs)
-            parts.append(Label(f"{base}{sign}{{{inner.tex}}}", runs))
+            parts.append(Label(base + sign + inner.tex, runs))
         return _joined(parts) if parts else Label("{}")
+
+    def _argument(self, depth: int) -> Label:
+        """An atom in braces."""
+        inner = self._atom(depth)
+        return inner if inner.tex[0] == "{" else inner._replace(tex=f"{{{inner.tex}}}")
 
     def _atom(self, depth: int) -> Label:
         if depth > _DEPTH:
@@ -126,13 +134,13 @@ class _Maths:
         if name in _SYMBOLS:
             return Label(f"{token} ", (Run(_SYMBOLS[name], 0, _SYMBOLS[name].islower()),))
         if name in _ACCENTS:
-            inner = self._atom(depth + 1)
+            inner = self._argument(depth + 1)
             runs = tuple(run if run.level else run._replace(text=run.text + _ACCENTS[name]) for run in inner.runs)
-            return Label(f"{token}{{{inner.tex}}}", runs)
+            return Label(token + inner.tex, runs)
         if name in _FONTS:
-            inner, italic = self._atom(depth + 1), name in ("mathit", "mathcal")
+            inner, italic = self._argument(depth + 1), name in ("mathit", "mathcal")
             command = "\\mathrm" if name == "text" else token  # the argument stays maths
-            return Label(f"{command}{{{inner.tex}}}", tuple(run._replace(italic=italic) for run in inner.runs))
+            return Label(command + inner.tex, tuple(run._replace(italic=italic) for run in inner.runs))
         cure = "docs/drawings.md lists what a label may hold"
         if name.isalpha():
             cure = f"the nearest known command is \\{nearest(name, [*_SYMBOLS, *_ACCENTS, *_FONTS])}, and {cure}"

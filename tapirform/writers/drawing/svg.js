@@ -84,7 +84,7 @@ function drawStroke(svg, stroke, colour, plate, i, bare) {
     svgNode(flow, "path", { d: `M${listed([moved(middle, along, -10), moved(middle, along, 8)])}` });
     arrowhead(flow, moved(middle, along, 8), along, 2.5);
   }
-  return [...points, ...writeLabel(flow, stroke.momentum, spot, bare ? 4 : 12)];
+  return [...points, ...writeLabel(flow, stroke.momentum, spot, bare ? 5.5 : 12.5)];
 }
 
 function drawPicture(data, [plateIndex, strokes, cuts, bare], cut, title) {
