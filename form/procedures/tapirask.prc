@@ -12,7 +12,7 @@
     #redefine TAPIROWNCHANNEL "`TAPIRNEWCHANNEL'"
   #endif
   #setexternal `TAPIROWNCHANNEL'
-  #toexternal "tapir:%s:%s:%s<tapirend>\n","`TAPIRPLAN':`TAPIRCONFIG':`TAPIRTYPED':`TAPIRDERIVED':`TAPIRDECLARE'","`tapirverb'","`?tapirargument'"
+  #toexternal "%s%s\n","tapir:`TAPIRPLAN':`TAPIRCONFIG':`TAPIRTYPED':`TAPIRDERIVED':`TAPIRDECLARE':`tapirverb':","`?tapirargument'<tapirend>"
   #do tapironce = 1,1
     #fromexternal-
 

@@ -18,7 +18,7 @@ class Request:
         plan, config, typed, derived = ([os.fsdecode(bytes.fromhex(c)) for c in field.split()] for field in fields[:4])
         self.plan, self.config = "".join(plan), "".join(config)  # of tapirinit
         self.typed = typed  # the plans of tapirfamily, the latest first
-        self.derived = derived  # the plans that tapirapart made, which name more basic families
+        self.derived = derived  # those of tapirapart and of earlier tapirinits, which only name more families
         self.declares = fields[4] != "0"
         self.verb, self.argument = fields[5], fields[6].strip()
 

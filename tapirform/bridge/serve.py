@@ -78,9 +78,14 @@ def _answer(text: str) -> str:
 
 def _prepare(path: str) -> None:
     """Under #system, whose failure FORM does notice. The reply waits in a file for the next call."""
+    if not os.path.exists(path):
+        return  # FORM writes no request after an error of its own
     text = _guarded(_answer_file, path)
-    with open(f"{path}.reply", "w", encoding="utf-8") as file:
-        file.write(text)
+    try:
+        with open(f"{path}.reply", "w", encoding="utf-8") as file:
+            file.write(text)
+    except OSError as error:
+        sys.exit(f"tapirform: error: cannot write {path}.reply: {error.strerror}; check the free space in TMPDIR")
 
 
 def _channel() -> None:

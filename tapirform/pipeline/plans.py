@@ -77,8 +77,9 @@ def _opening(request: Request, path: Path, **settings: str) -> str:
     return redefine(**settings) + code(shown) + (declarations if request.declares else "") + own
 
 
-def _hexadecimal(path: Path | str) -> str:
-    return os.fsencode(os.path.abspath(path)).hex()
+def _listed(paths: list[Path | str]) -> str:
+    """As `Request` reads them back."""
+    return " ".join(dict.fromkeys(os.fsencode(os.path.abspath(path)).hex() for path in paths if path))
 
 
 def _init(request: Request) -> str:
@@ -86,12 +87,14 @@ def _init(request: Request) -> str:
         raise TapirError("tapirinit has no config", "write #call tapirinit(FILE)")
     path = plan_of_config(Path(request.argument))
     count = opened(str(path)).need("init")[0]
-    return _opening(request, path, PLAN=_hexadecimal(path), CONFIG=_hexadecimal(request.argument), COUNT=count)
+    earlier = _listed([request.plan, *request.derived])
+    config = _listed([request.argument])
+    return _opening(request, path, PLAN=_listed([path]), CONFIG=config, DERIVED=earlier, COUNT=count)
 
 
 def _family(request: Request) -> str:
     path = _plan_of_family(request.argument)
-    return _opening(request, path, TYPED=" ".join(dict.fromkeys(map(_hexadecimal, [str(path), *request.typed]))))
+    return _opening(request, path, TYPED=_listed([path, *request.typed]))
 
 
 def _apart(request: Request) -> str:
@@ -101,10 +104,8 @@ def _apart(request: Request) -> str:
     if not typed and plan_of_config(config).name != Path(plan.path).name:
         raise CheckFailed("an input has changed since tapirinit", "run FORM again", Location(request.config))
     path = _plan_of_family(typed, apart=True) if typed else plan_of_config(config, apart=True)
-    return (
-        redefine(DERIVED=" ".join(dict.fromkeys(map(_hexadecimal, [str(path), *request.derived]))))
-        + opened(str(path)).need(f"family {request.argument}")[0]
-    )
+    rules = opened(str(path)).need(f"family {request.argument}")[0]
+    return redefine(DERIVED=_listed([path, *request.derived])) + rules
 
 
 COLD_ANSWERS: dict[str, Callable[[Request], str]] = {"init": _init, "family": _family, "apart": _apart}
