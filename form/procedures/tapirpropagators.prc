@@ -39,13 +39,21 @@ id tapirufoproj(tapirufoi?,tapirufoj?,tapirufop?,tapirufox?) =
 #do tapirline = 1,`TAPIRLINES'
   id tapirufoden(-p`tapirline',tapirufox?) = tapirufoden(p`tapirline',tapirufox);
   id tapirufoden(p`tapirline',0) = 1/p`tapirline'.p`tapirline';
-  #define tapirscale "0"
-  #do tapirmass = {`TAPIRMASSES',}
-    #if "`tapirmass'" != ""
-      #redefine tapirscale "{`tapirscale'+1}"
+#enddo
+#define tapirscale "0"
+#do tapirmass = {`TAPIRMASSES',}
+  #if "`tapirmass'" != ""
+* The mass Mj has the number j. The others fill the first free numbers, so they follow their predecessors.
+    #redefine tapirscale "{`tapirscale'+1}"
+    #do tapirnumber = 1,99
+      #if "`tapirmass'" == "M`tapirnumber'"
+        #redefine tapirscale "`tapirnumber'"
+      #endif
+    #enddo
+    #do tapirline = 1,`TAPIRLINES'
       id tapirufoden(p`tapirline',`tapirmass') = -s`tapirline'm`tapirscale';
-    #endif
-  #enddo
+    #enddo
+  #endif
 #enddo
 if (count(tapirufoden,1)) exit "tapirpropagators: a momentum or mass is not that of a line; call it before changing them";
 #call tapirpowers

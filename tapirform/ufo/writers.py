@@ -43,8 +43,8 @@ def _notices(conversion: Conversion) -> list[str]:
         notices.append("the counterterms in CT_vertices.py are left out")
     if flows := [item.vertices[0].name for item in conversion.interactions if item.flow_symbol]:
         notices.append(
-            f"{len(flows)} vertices, the first being {quoted(flows[0])}, have Majorana fermions, clashing arrows or "
-            "four fermions: their diagrams get the right signs from `tapirform generate` on the UFO folder only"
+            f"vertices with Majorana fermions, clashing arrows or four fermions ({len(flows)}, from {quoted(flows[0])} "
+            "on) need diagrams that are generated from the UFO folder, not from UFO.lag"
         )
     return notices
 

@@ -59,9 +59,9 @@ def write_model(folder, particles, vertices, parameters=("g",), internal=None):
                 f"GC_{count} = Coupling(name = 'GC_{count}', value = {coupling!r}, order = {order})"
             )
             files["lorentz"].append(f"L{count} = Lorentz(name = 'L{count}', spins = [], structure = {lorentz!r})")
-        used = range(first, count + 1)
+        used, outgoing = range(first, count + 1), ", ".join(variables[leg] for leg in legs.split())
         files["vertices"].append(
-            f"V_{number} = Vertex(name = 'V_{number}', particles = [{', '.join(variables[leg] for leg in legs.split())}], "
+            f"V_{number} = Vertex(name = 'V_{number}', particles = [{outgoing}], "
             f"color = {[term[0] for term in terms]}, lorentz = [{', '.join(f'L.L{k}' for k in used)}], "
             f"couplings = {{{', '.join(f'({k - first},{k - first}): C.GC_{k}' for k in used)}}})"
         )

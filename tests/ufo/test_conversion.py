@@ -171,7 +171,8 @@ def test_names_become_legal_and_stay_distinct(form, tmp_path):
     assert all(re.fullmatch("[A-Za-z][A-Za-z0-9]*", name) for name in fields)
     assert sum(name.startswith("f") for name in fields) == 6
     total = " + ".join(f"ufoGC{k}" for k in range(1, len(names) + 2))
-    script = f"Vector p1;\n#include- {folder}/UFOdecl.inc\nLocal F = {total};\n#include- {folder}/UFOrepl.inc\nPrint;\n.end\n"
+    script = f"Vector p1;\n#include- {folder}/UFOdecl.inc\nLocal F = {total};\n"
+    script += f"#include- {folder}/UFOrepl.inc\nPrint;\n.end\n"
     symbols = set(printed(run_form(form, script, tmp_path))["F"].split("+"))
     assert len(symbols) == len(names) + 1
     assert not symbols & {"d", "s1m1", "ufoPi", "tapirx", filled(rules_of(folder)[0][6].folds[0]).split(",")[-1][:-1]}

@@ -6,7 +6,7 @@ import pytest
 import sympy
 from support.programs import printed, run_form
 from sympy.physics.matrices import mgamma
-from ufo.amplitudes import expression, same, squared, summed, write_config
+from ufo.amplitudes import expression, same, squared, summed, two_to_two, write_config
 from ufo.models import particle, toy
 
 HEAD = """
@@ -212,3 +212,18 @@ def test_late_dimension_stops_form(form, tmp_path):
         .end
     """
     assert "several dimensions" in run_form(form, script, tmp_path, status=None)
+
+
+def test_masses_keep_their_numbers(form, tmp_path):
+    masses = {"A": "M7", "B": "MB", "C": "M2", "D": "MD"}
+    particles = [particle("S", 1), *(particle(name, 1, mass) for name, mass in masses.items())]
+    model = toy(
+        tmp_path,
+        particles,
+        [(f"S S {name}", ("1", "1", f"g{name}")) for name in masses],
+        parameters=[f"g{name}" for name in masses],
+    )
+    write_config(tmp_path, model, "S,S : S,S", two_to_two(0, 0, 0, 0))
+    total = expression(summed(form, tmp_path, model)["amplitude"])
+    poles = (f"i_*g{name}^2/({x}-{mass}^2)" for name, mass in masses.items() for x in ("s", "t", "-s-t"))
+    assert same(total, "+".join(poles))

@@ -27,10 +27,10 @@ Off statistics;
 Local conjugate = diagram1 + ... + diagram`TAPIRCOUNT';
 #call tapirconjugate
 
-* The spin sums. Leg 1 ends a chain in u and leg 4 in v; leg 2 starts one with v-bar and leg 3 with u-bar.
+* The spin sums are qslash for the incoming legs and -qslash for the outgoing ones.
 Drop conjugate;
 Local square = (diagram1 + ... + diagram`TAPIRCOUNT')*conjugate/4
-  *ufoChain(i1,i1c,q1)*ufoChain(i2c,i2,q2)*ufoChain(i3c,i3,-q3)*ufoChain(i4,i4c,-q4);
+  *ufoChain(i1,i1c,q1)*ufoChain(i2,i2c,q2)*ufoChain(i3,i3c,-q3)*ufoChain(i4,i4c,-q4);
 #call tapirdirac
 id q4 = -q1 - q2 - q3;
 id q1.q1 = 0;
