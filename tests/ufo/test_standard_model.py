@@ -117,9 +117,14 @@ def test_gauge_parameter_cancels_between_w_and_goldstone(form5, sm, tmp_path):
     masses = ["MT", "MB", 0, "MTA"]
     sums = [spin_sum(leg, mass) for leg, mass in enumerate(masses, 1)]
     square = squared(form5, tmp_path, sm, "t,b~ : vt,ta+", masses, sums, each)
-    assert same(square.subs("Nc", 1), square.subs({"Nc": 1, "MWxi": 3}))
-    assert not same(square.subs("Nc", 2), square.subs({"Nc": 2, "MWxi": 3}))
-    assert same(square.subs({"MT": 0, "MB": 0, "MTA": 0}), f"3*(ee/sw)^4*{U}^2/(s-MW^2)^2")
+
+    def at(**values):
+        return square.xreplace({sympy.Symbol(name): sympy.Integer(value) for name, value in values.items()})
+
+    point = {"MT": 7, "MB": 3, "MTA": 2, "MW": 5, "s": 101, "t": -17}
+    assert same(at(Nc=1, **point), at(Nc=1, MWxi=3, **point))
+    assert not same(at(Nc=2, **point), at(Nc=2, MWxi=3, **point))
+    assert same(at(MT=0, MB=0, MTA=0), f"3*(ee/sw)^4*{U}^2/(s-MW^2)^2")
 
 
 def test_gauge_parameters_cancel_in_the_higgs_mass(form5, sm, tmp_path):
