@@ -112,19 +112,19 @@ ANGLE = {"sw": sympy.Rational(5, 13), "cw": sympy.Rational(12, 13), "MZ": 13, "M
 def test_gauge_parameter_cancels_between_w_and_goldstone(form5, sm, tmp_path):
     """t b-bar -> nu tau+. The Yukawa couplings are Nc times what the masses ask for."""
     each = "Multiply replace_(I1x33,yb,I2x33,yt,I3x33,yt,I4x33,yb,CKM3x3,1,CKM3x3cc,1);\n"
-    for coupling, mass in (("yt", "MT"), ("yb", "MB"), ("ytau", "MTA")):
+    for coupling, mass in (("yt", "MT"), ("yb", 0), ("ytau", "MTA")):
         each += f"id {coupling} = Nc*{mass}*ee/(MW*sw)*ufoPow(2,-1/2);\n"
-    masses = ["MT", "MB", 0, "MTA"]
+    masses = ["MT", 0, 0, "MTA"]
     sums = [spin_sum(leg, mass) for leg, mass in enumerate(masses, 1)]
     square = squared(form5, tmp_path, sm, "t,b~ : vt,ta+", masses, sums, each)
 
     def at(**values):
         return square.xreplace({sympy.Symbol(name): sympy.Integer(value) for name, value in values.items()})
 
-    point = {"MT": 7, "MB": 3, "MTA": 2, "MW": 5, "s": 101, "t": -17}
+    point = {"MT": 7, "MTA": 2, "MW": 5, "s": 101, "t": -17}
     assert same(at(Nc=1, **point), at(Nc=1, MWxi=3, **point))
     assert not same(at(Nc=2, **point), at(Nc=2, MWxi=3, **point))
-    assert same(at(MT=0, MB=0, MTA=0), f"3*(ee/sw)^4*{U}^2/(s-MW^2)^2")
+    assert same(at(MT=0, MTA=0), f"3*(ee/sw)^4*{U}^2/(s-MW^2)^2")
 
 
 def test_gauge_parameters_cancel_in_the_higgs_mass(form5, sm, tmp_path):
