@@ -49,7 +49,8 @@ def main(argv: list[str]) -> int:
     if arguments.cluster is not None:
         cluster.check(arguments.cluster)
     script = script_name(arguments.script)
-    output = arguments.output or Path(f"{Path(script).stem}.jobs")
+    # FORM cannot include a path with a space in it.
+    output = arguments.output or Path(f"{Path(script).stem}.jobs".replace(" ", "_"))
     with claimed(output):
         withdraw(output / SUM_FILE)
         (output / _FAILED_FILE).unlink(missing_ok=True)

@@ -1,10 +1,8 @@
 """Dask workers from Slurm or HTCondor. Queues and resources come from Dask's own configuration."""
 
-import contextlib
 import shlex
 import shutil
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -30,54 +28,63 @@ def check(system: str) -> None:
             raise TapirError(f"Dask does not know how much {key} a worker needs", cure)
 
 
-def _quoting(job_class: Any, system: str) -> Any:
-    """dask-jobqueue puts paths into its shell command as they are."""
+def _batch_job(base: Any, system: str, refusals: list[str]) -> Any:
+    from distributed.core import Status
 
-    class Quoting(job_class):  # type: ignore[misc]
+    class BatchJob(base):  # type: ignore[misc]
         def __init__(self, *arguments: Any, security: Any, **options: Any) -> None:
+            """dask-jobqueue would put these paths into its shell command as they are."""
             files = security.get_tls_config_for_role("worker")
             flags = [f"--tls-{key.replace('_', '-')}={files[key]}" for key in ("ca_file", "cert", "key")]
             extra = [*(_setting(system, "worker-extra-args") or ()), *map(shlex.quote, flags)]
             python = _setting(system, "python") or shlex.quote(sys.executable)
             super().__init__(*arguments, python=python, worker_extra_args=extra, **options)
 
-    return Quoting
+        async def start(self) -> None:
+            """Dask would only log a refusal, and the run would wait for ever."""
+            try:
+                await super().start()
+            except (RuntimeError, ValueError, OSError) as error:
+                self.status = Status.running  # Dask asserts this
+                refusals.append(" ".join(str(error).rpartition("stderr:")[2].split()))
+
+        async def close(self) -> None:
+            await super().close()
+            self.status = Status.closed  # Dask asserts this too, of each job that is not yet garbage
+
+    return BatchJob
 
 
-@contextlib.contextmanager
-def opened(system: str, folder: Path) -> Iterator[Any]:
-    """A scheduler in this process, with no workers yet. Leaving the block cancels their batch jobs."""
-    from dask_jobqueue import HTCondorCluster, SLURMCluster
+class Pool:
+    """A scheduler in this process, with no workers at first. Closing it cancels their batch jobs."""
 
-    if any(sign in str(folder) for sign in "$\n"):
-        cure = "choose another folder with -o"
-        raise TapirError("a batch system would misread the $ or line break in this path", cure, Location(str(folder)))
-    kind = SLURMCluster if system == "slurm" else HTCondorCluster
-    try:
-        pool = kind(
-            job_cls=_quoting(kind.job_cls, system),
-            cores=_setting(system, "cores") or 1,
-            processes=1,  # a thread for each core tends a FORM process
-            # Whoever can reach a scheduler can run code as its user, so it gets keys that only this user can read.
-            security=True,
-            shared_temp_directory=str(folder),
-            scheduler_options={"dashboard_address": None, **(_setting(system, "scheduler-options") or {})},
-        )
-    except (ValueError, TypeError, RuntimeError) as error:
-        raise TapirError(f"Dask cannot start: {error}", f"check jobqueue.{system} in its configuration") from None
-    with pool:
-        yield pool
+    def __init__(self, system: str, folder: Path) -> None:
+        from dask_jobqueue import HTCondorCluster, SLURMCluster
 
+        if any(sign in str(folder) for sign in "$\n"):
+            cause = "a batch system would misread the $ or line break in this path"
+            raise TapirError(cause, "choose another folder with -o", Location(str(folder)))
+        kind = SLURMCluster if system == "slurm" else HTCondorCluster
+        self._refusals: list[str] = []
+        self._cure = f"check jobqueue.{system} in Dask's configuration"
+        try:
+            self.cluster = kind(
+                job_cls=_batch_job(kind.job_cls, system, self._refusals),
+                cores=_setting(system, "cores") or 1,
+                processes=1,  # a thread for each core tends a FORM process
+                # Whoever can reach a scheduler can run code as its user, so it gets keys that only this user can read.
+                security=True,
+                shared_temp_directory=str(folder),
+                scheduler_options={"dashboard_address": None, **(_setting(system, "scheduler-options") or {})},
+            )
+        except (ValueError, TypeError, RuntimeError) as error:
+            raise TapirError(f"Dask cannot start: {error}", self._cure) from None
 
-def keep_workers(pool: Any, count: int) -> None:
-    """Submit batch jobs up to this number, also in place of those that were killed or ran out of time."""
+    def keep_workers(self, count: int) -> None:
+        """Submit batch jobs up to this number, also in place of those that were killed or ran out of time."""
+        if self._refusals:
+            raise CheckFailed(f"the batch system refused a worker: {self._refusals[0]}", self._cure)
+        self.cluster.scale(jobs=count)
 
-    async def submit() -> None:
-        pool.scale(jobs=count)
-        await pool  # else a refusal would only be logged, and the run would wait for ever
-
-    try:
-        pool.sync(submit)
-    except (RuntimeError, ValueError, OSError) as error:
-        cause = " ".join(str(error).rpartition("stderr:")[2].split())
-        raise CheckFailed(f"the batch system refused a worker: {cause}", "check Dask's jobqueue settings") from None
+    def close(self) -> None:
+        self.cluster.close()

@@ -14,7 +14,7 @@ from tapirform.jobs.execute import execute
 from tapirform.jobs.process import stop
 from tapirform.jobs.records import Job, Outcome, Run
 
-_UPKEEP_SECONDS = 2
+_UPKEEP_SECONDS = 1
 _PATIENCE_SECONDS = 20
 
 
@@ -23,9 +23,8 @@ def check(cluster: str) -> None:
     if cluster not in batch_systems.SUBMIT and not cluster.startswith(("tcp://", "tls://")):
         cure = "name slurm, htcondor, or a Dask scheduler as tcp://HOST:PORT or tls://HOST:PORT"
         raise TapirError(f"unknown cluster {quoted(cluster)}", cure)
-    for module in (
-        ("distributed", "dask_jobqueue", "cryptography") if cluster in batch_systems.SUBMIT else ["distributed"]
-    ):
+    extras = ["dask_jobqueue", "cryptography"] if cluster in batch_systems.SUBMIT else []
+    for module in ["distributed", *extras]:
         if find_spec(module) is None:
             raise TapirError(f"--cluster needs the package {module}", "install the `cluster` extra of tapirform")
     if cluster in batch_systems.SUBMIT:
@@ -38,11 +37,11 @@ def outcomes(
     from distributed import Client
 
     with contextlib.ExitStack() as stack:
-        pool = (
-            stack.enter_context(batch_systems.opened(cluster, run.folder)) if cluster in batch_systems.SUBMIT else None
-        )
+        pool = None
+        if cluster in batch_systems.SUBMIT:
+            pool = stack.enter_context(contextlib.closing(batch_systems.Pool(cluster, run.folder)))
         try:
-            client = stack.enter_context(Client(cluster if pool is None else pool, set_as_default=False))
+            client = stack.enter_context(Client(pool.cluster if pool else cluster, set_as_default=False))
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             cure = "check its address, and that it runs"
             raise TapirError(f"cannot reach the scheduler {cluster}: {error}", cure) from None
@@ -56,8 +55,8 @@ def outcomes(
         while waiting:
             if (now := time.monotonic()) >= next_upkeep:
                 next_upkeep = now + _UPKEEP_SECONDS
-                if pool is not None:
-                    batch_systems.keep_workers(pool, min(workers, len(jobs)))
+                if pool:
+                    pool.keep_workers(min(workers, len(jobs)))
                 if client.status == "running" and now >= next_notice and not client.scheduler_info().get("workers"):
                     tell(f"{len(waiting)} jobs are waiting, and no worker is connected")
                     next_notice = now + 30 * _PATIENCE_SECONDS

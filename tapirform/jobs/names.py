@@ -35,8 +35,6 @@ def needed(used: set[str], listing: str) -> Declarations:
     for name in sorted(used):
         if name.endswith("_?"):
             wanted.add(_DEFAULT_DIMENSION)  # that of summed indices
-        elif name == "factor_":
-            raise CheckFailed("the result is factorized", "use UnFactorize before tapirsum")
         elif re.fullmatch(r"Z\d+_", name):
             raise CheckFailed(f"the result holds the extra symbol {name}", "use FromPolynomial before tapirsum")
         elif name in known:
@@ -81,4 +79,6 @@ def merge(total: Declarations, more: Declarations) -> None:
 
 def statements(declarations: Declarations) -> Iterable[str]:
     for kind in _ORDER:
-        yield from declare(kind, (name + rest for name, (statement, rest) in declarations.items() if statement == kind))
+        entries = [name + rest for name, (statement, rest) in declarations.items() if statement == kind]
+        # After an index with a dimension such as D:D4, FORM misreads the rest of the statement.
+        yield from (f"Index {entry};" for entry in entries) if kind == "Index" else declare(kind, entries)

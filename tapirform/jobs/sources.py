@@ -14,7 +14,7 @@ from pathlib import Path
 from tapirform.paths import procedures_folder
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
-_INCLUDE = re.compile(r'^[ \t]*#[ \t]*(?:reverse)?include[+-]?[ \t]*("[^"\n]*"|[^#\n]+)', _FLAGS)
+_INCLUDE = re.compile(r"^[ \t]*#[ \t]*(?:reverse)?include[+-]?[ \t]*([^#\n]+)", _FLAGS)
 _CALL = re.compile(r"^[ \t]*#[ \t]*call[ \t]+([^\s(;]+)", _FLAGS)
 _LOAD = re.compile(r'(?:^|;)[ \t]*(?:load[ \t,]+([^\s,;]+)|tablebase[ \t,]+"([^"\n]+)")', _FLAGS)
 _WRITE = re.compile(r"^[ \t]*#[ \t]*write[ \t]*<([^>\n]+)>", _FLAGS)

@@ -74,9 +74,9 @@ def _sums(totals: dict[str, _Part]) -> Iterator[bytes]:
             yield from _terms(part)
             yield f"  ;\n.sort\nHide {name};\n".encode()
     if count:
-        yield b".sort\n"
+        yield code([".sort", *(f"Drop tapirpart{k};" for k in range(count))]).encode()
     for total, (hidden, rest) in last.items():
         yield code([f"Local {total} =", *(f"  + {name}" for name in hidden)]).encode("latin-1")
         yield from _terms(rest)
-        yield code(["  ;", *(f"Drop {name};" for name in hidden)]).encode()
+        yield b"  ;\n"
     yield b".sort\n"
