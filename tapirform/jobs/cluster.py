@@ -1,6 +1,7 @@
 """Jobs on Dask workers: those of a running scheduler, or new ones from a batch system."""
 
 import contextlib
+import logging
 import queue
 import time
 from collections.abc import Callable, Generator, Sequence
@@ -36,6 +37,7 @@ def outcomes(
 ) -> Generator[Outcome, None, None]:
     from distributed import Client
 
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it meets a lost scheduler with tracebacks
     with contextlib.ExitStack() as stack:
         pool = None
         if cluster in batch_systems.SUBMIT:

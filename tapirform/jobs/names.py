@@ -10,7 +10,7 @@ from tapirform.writers.form_terms import declare
 Declarations = dict[str, list[str]]
 
 NAME = r"[A-Za-z][A-Za-z0-9]*|\[(?:[^\[\]]|\[[^\[\]]*\])*\]"
-_USE = re.compile(rf"(?:{NAME})(?:_\??)?")
+_USE = re.compile(rf"(?:{NAME})(?:_\??)?|\de")  # the last is the middle of 1.5e+00
 _ENTRY = re.compile(rf"({NAME})(\S*)")
 _HEADINGS = {
     "Symbols": "Symbol",
@@ -35,12 +35,14 @@ def needed(used: set[str], listing: str) -> Declarations:
     for name in sorted(used):
         if name.endswith("_?"):
             wanted.add(_DEFAULT_DIMENSION)  # that of summed indices
+        elif name[0].isdigit():
+            raise CheckFailed("the result holds a floating-point number", "use ToRational before tapirsum")
         elif re.fullmatch(r"Z\d+_", name):
             raise CheckFailed(f"the result holds the extra symbol {name}", "use FromPolynomial before tapirsum")
         elif name in known:
             wanted.add(name)
         elif not name.endswith("_"):
-            cure = "use plain symbols, vectors, indices, functions and tensors, with rational numbers"
+            cure = "use plain symbols, vectors, indices, functions and tensors"
             raise CheckFailed(f"FORM does not say how {quoted(name)} in the result is declared", cure)
     for name in list(wanted):
         if known[name][0] in ("Index", "Dimension"):

@@ -153,5 +153,7 @@ def project(tmp_path, tmp_path_factory, monkeypatch):
     for child in project.children:
         if child.poll() is None:
             os.killpg(child.pid, signal.SIGKILL)
-        child.communicate()
+        child.wait()
+        if child.stderr:
+            child.stderr.close()
     assert not list(tmp_path.rglob("oops"))

@@ -21,7 +21,9 @@ def _dask(project, tmp_path):
 
 def test_a_killed_worker_leaves_the_sum_unchanged(project, tmp_path):
     contact = tmp_path / "scheduler.json"
-    project.spawn("-m", "distributed.cli.dask_scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", contact)
+    scheduler = project.spawn(
+        "-m", "distributed.cli.dask_scheduler", *LOOPBACK, "--port=0", "--scheduler-file", contact
+    )
     worker = ["-m", "distributed.cli.dask_worker", *LOOPBACK, "--scheduler-file", contact, "--no-nanny", "--nthreads=1"]
     project.wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
     address = json.loads(contact.read_text())["address"]
@@ -52,6 +54,14 @@ def test_a_killed_worker_leaves_the_sum_unchanged(project, tmp_path):
     assert running.wait(20) == 130
     project.wait_until_gone(form)
     project.check_no_sum()
+
+    running = project.start("--batch", "26", "--cluster", address)
+    project.held(1)
+    scheduler.kill()
+    message = running.communicate(timeout=60)[1]
+    assert running.returncode == 1
+    assert "the scheduler has gone" in message
+    assert "Traceback" not in message
 
 
 @pytest.fixture

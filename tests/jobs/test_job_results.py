@@ -47,6 +47,7 @@ def prepared(project, monkeypatch):
             "Local F = q1.q1;\nToPolynomial;\n" + LOOP.format("#call tapirsum(total,F)"),
             "extra symbol",
         ),
+        (HEAD + "#startfloat 64b\n" + LOOP.format("Local F = nl/3;\nToFloat;\n#call tapirsum(total,F)"), "floating"),
         (HEAD + '#write "<tapirsum>"\n.end\n', "ends in the middle of a result"),
     ],
     ids=lambda value: "" if "\n" in value else value,
