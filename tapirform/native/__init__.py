@@ -42,7 +42,7 @@ def _check(status: int, what: str) -> None:
     if status == lib.TF_OK:
         return
     if status == lib.TF_CANCELLED:
-        raise _interruption.error
+        raise vars(_interruption).pop("error")  # kept, it would hold its frames and their open files until exit
     if status == lib.TF_MEMORY:
         raise MemoryError
     if status == lib.TF_OVERFLOW:

@@ -85,7 +85,7 @@ static monomial with_square(builder *b, monomial m, size_t square) {
 static void add_momentum_squared(builder *b, monomial m, const int64_t *momentum) {
     progress *p = &b->progress;
     int64_t *slots = slots_of(b, m.powers);
-    for (size_t c = 0; c < b->externals; c++)
+    for (size_t c = 0; c < b->externals && goes_on(p, b->externals * b->width); c++)
         for (size_t d = 0; momentum[c] && d < b->externals; d++)
             add_to_f(b, slots, -times(p, m.weight, times(p, momentum[c], momentum[d])),
                      b->gram + (c * b->externals + d) * b->width);
@@ -108,7 +108,7 @@ static void choose(builder *b, size_t depth, size_t from, int64_t pivot, monomia
     int64_t *next = b->matrices + (depth + 1) * b->squares * size, scaled[TF_LOOPS + TF_EXTERNALS], *slots;
     progress *p = &b->progress;
     if (++b->subsets > MAX_SUBSETS) fail(p, TF_TOO_LARGE);
-    if (!goes_on(p, 50)) return;
+    if (!goes_on(p, 50 + (b->squares - from) * size)) return;
     if (depth == b->loops && spare) {
         add_momentum_squared(b, m, spare + b->loops);
         return;
@@ -131,7 +131,7 @@ static void choose(builder *b, size_t depth, size_t from, int64_t pivot, monomia
 }
 
 static void add_constants(builder *b) {
-    for (size_t row = 0, rows = b->rows; row < rows && goes_on(&b->progress, 100); row++) {
+    for (size_t row = 0, rows = b->rows; row < rows && goes_on(&b->progress, 100 + b->variables * b->width); row++) {
         int64_t u = b->cells[row * stride(b) + 2];
         for (size_t i = 0; u && i < b->variables; i++) {
             uint64_t powers[2];
@@ -146,6 +146,7 @@ static void add_constants(builder *b) {
 static void mark_cut(builder *b, int64_t cut) {
     uint64_t powers[2] = {0, 0};
     int64_t *slots;
+    if ((uint64_t)cut >> b->variables) fail(&b->progress, TF_INVALID);
     for (size_t i = 0; i < b->variables; i++) raise_power(powers, i, (unsigned)((uint64_t)cut >> i & 1));
     if ((slots = slots_of(b, powers))) slots[1] = 1;
 }
@@ -202,6 +203,7 @@ static int read_denominators(builder *b, const int64_t *family, size_t size, siz
         if (at + b->width >= size) return TF_INVALID;
         b->constants[i] = family + at;
         at += b->width;
+        if (family[at] < 0) return TF_INVALID;
         for (int64_t squares = family[at++]; squares > 0; squares--, at += 1 + length) {
             if (at + 1 + length > size) return TF_INVALID;
             if (b->squares == room) return TF_TOO_LARGE;
