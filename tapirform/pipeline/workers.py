@@ -1,5 +1,7 @@
 """An ordered map over forked worker processes, so that the outcome cannot depend on their number."""
 
+import _thread
+import mmap
 import os
 import signal
 import threading
@@ -16,19 +18,31 @@ _Result = TypeVar("_Result")
 _work: list[Callable[[Any], Any]] = []  # a worker inherits its function by the fork, with all that it refers to
 
 
-def _start(work: Callable[[Any], Any], parent: int) -> None:
+def _start(work: Callable[[Any], Any], parent: int, unwanted: mmap.mmap) -> None:
     def follow_parent() -> None:
         while os.getppid() == parent:
-            time.sleep(0.2)
+            if unwanted[0]:
+                _thread.interrupt_main()
+            time.sleep(0.1)
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_parent, daemon=True).start()
     _work[:] = [work]
 
 
+def _interrupt(number: int, frame: object) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
 def _run(task: object) -> Any:
-    return _work[0](task)
+    """Only the work can be interrupted: a worker that stopped while sending a result would leave the pool waiting."""
+    signal.signal(signal.SIGINT, _interrupt)
+    try:
+        return _work[0](task)
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def ordered_map(work: Callable[[_Task], _Result], tasks: Iterable[_Task], jobs: int) -> Iterator[_Result]:
@@ -42,7 +56,8 @@ def ordered_map(work: Callable[[_Task], _Result], tasks: Iterable[_Task], jobs: 
     from concurrent.futures import Future, ProcessPoolExecutor
     from concurrent.futures.process import BrokenProcessPool
 
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _start, (work, os.getpid()))
+    jobs, unwanted = min(jobs, 4 * (os.cpu_count() or 1)), mmap.mmap(-1, 1)  # one byte that the workers share
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _start, (work, os.getpid(), unwanted))
     waiting: deque[Future[_Result]] = deque()
     try:
         for task in chain(first, stream):
@@ -54,4 +69,5 @@ def ordered_map(work: Callable[[_Task], _Result], tasks: Iterable[_Task], jobs: 
     except BrokenProcessPool:
         raise CheckFailed("a worker process was killed, perhaps for lack of memory", "use a smaller -j") from None
     finally:
+        unwanted[0] = 1
         pool.shutdown(wait=not waiting, cancel_futures=True)
