@@ -18,8 +18,8 @@ def mass_numbers(names: Iterable[str]) -> dict[str, int]:
     """Mj has the number j, and any other mass the smallest one that is free."""
     ordered = sorted(set(names) - {"", "0"}, key=natural_order)
     numbers = {name: int(name[1:]) for name in ordered if re.fullmatch(r"M[1-9][0-9]?", name)}
-    for name in ordered:
-        numbers.setdefault(name, next(j for j in range(1, len(ordered) + 2) if j not in numbers.values()))
+    free = sorted(set(range(1, len(ordered) + 1)) - set(numbers.values()))
+    numbers |= dict(zip([name for name in ordered if name not in numbers], free))
     return dict(sorted(numbers.items(), key=lambda item: item[1]))
 
 

@@ -28,7 +28,8 @@ def build_kinematics(
     others: Sequence[str] = (),
 ) -> Kinematics:
     """`names` are incoming legs that add up to zero if `conserved`. `others` are vectors that no leg carries."""
-    stated = {name: _replaced(name, replacements, ()) for name in (*names, *others, *replacements)}
+    done: dict[str, Poly] = {}
+    stated = {name: _replaced(name, replacements, (), done) for name in (*names, *others, *replacements)}
     values = dict(stated)
     if conserved:
         values = _conserve(values, names, replacements)
@@ -49,7 +50,9 @@ def leg_momentum(kinematics: Kinematics, name: str) -> Momentum:
     return negated(kinematics.vectors[name[1:]]) if name.startswith("-") else kinematics.vectors[name]
 
 
-def _replaced(name: str, replacements: Mapping[str, Equation], pending: tuple[str, ...]) -> Poly:
+def _replaced(name: str, replacements: Mapping[str, Equation], pending: tuple[str, ...], done: dict[str, Poly]) -> Poly:
+    if name in done:
+        return done[name]
     if name not in replacements or replacements[name].right == Poly.symbol(name):
         return Poly.symbol(name)
     _, value, where = replacements[name]
@@ -57,10 +60,13 @@ def _replaced(name: str, replacements: Mapping[str, Equation], pending: tuple[st
         raise TapirError(f"the replacement of {name} leads back to {name}", "use a new name on the right", where)
     if any(len(monomial) != 1 or monomial[0][1] != 1 for monomial in value.terms):
         raise TapirError(f"{value} is not a sum of momenta", "use rational multiples, such as q1/2 - q2, or 0", where)
+    if len(pending) >= limits.NESTING:
+        raise TapirError(f"the chain of replacements is past the limit of {limits.NESTING}", "shorten it", where)
     pending = (*pending, name)
-    return Poly.combination(
-        (c, _replaced(monomial[0][0], replacements, pending)) for monomial, c in value.terms.items()
+    done[name] = Poly.combination(
+        (c, _replaced(monomial[0][0], replacements, pending, done)) for monomial, c in value.terms.items()
     )
+    return done[name]
 
 
 def _conserve(values: dict[str, Poly], legs: Sequence[str], replacements: Mapping[str, Equation]) -> dict[str, Poly]:
@@ -78,12 +84,12 @@ def _conserve(values: dict[str, Poly], legs: Sequence[str], replacements: Mappin
 def split_products(expression: Poly, vectors: Mapping[str, Momentum]) -> tuple[dict[tuple[int, int], Poly], Poly]:
     """The coefficient of each product of basis vectors (lower position first), and the rest."""
     products: dict[tuple[int, int], Poly] = {}
-    rest = ZERO
+    rest = {}
     for monomial, value in expression.terms.items():
         found = [(name, power) for name, power in monomial if name in vectors]
         factor = Poly({tuple(item for item in monomial if item[0] not in vectors): value})
         if not found:
-            rest += factor
+            rest[monomial] = value
             continue
         if sum(power for _, power in found) != 2 or min(power for _, power in found) < 0:
             raise TapirError(f"the term {Poly({monomial: value})} is not one scalar product", "use exactly two momenta")
@@ -92,7 +98,7 @@ def split_products(expression: Poly, vectors: Mapping[str, Momentum]) -> tuple[d
                 if x and y:
                     pair = (min(a, b), max(a, b))
                     products[pair] = products.get(pair, ZERO) + factor * (x * y)
-    return {pair: factor for pair, factor in products.items() if factor}, rest
+    return {pair: factor for pair, factor in products.items() if factor}, Poly(rest)
 
 
 def as_number(factor: Poly) -> Rational:

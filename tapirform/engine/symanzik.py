@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from math import lcm
 
 from tapirform import native
+from tapirform.errors import TapirError
 from tapirform.model.family import Denominator, Family, product_pairs
 from tapirform.model.kinematics import Kinematics, Momentum
 from tapirform.model.polynomial import Monomial, Poly, Rational, content, ratio
@@ -41,7 +42,10 @@ class Frame:
         sizes = len(family.loop_momenta), self._externals, len(self._monomials), self._limbs
         header = _packed((*sizes, len(family.denominators), len(family.cuts)))
         entries = [self._entries[entry] for entry in family.denominators]
-        return native.Symanzik(b"".join([header, self._gram, _packed(family.cuts), *entries]))
+        try:
+            return native.Symanzik(b"".join([header, self._gram, _packed(family.cuts), *entries]))
+        except TapirError as error:
+            raise error.at(None, f"family {family.name}") from None
 
     def polynomials(self, form: bytes, loops: int, variables: int) -> tuple[Polynomial, Polynomial]:
         """U and F from the terms of `native.Symanzik.form`."""

@@ -23,6 +23,8 @@ class KeptDiagrams:
 
     @cached_property
     def rule_book(self) -> RuleBook:
+        if not self.inputs.rules[1] and (files := self.analysis.config.vertex_file):
+            raise TapirError("the file holds no vertex", "write each entry between { and }", Location(str(files[0])))
         if not self.inputs.rules[1]:
             cure = "name them with propagator_file and vertex_file"
             raise TapirError("the diagrams' folds need Feynman rules", cure, self.analysis.config.where("diaout"))
