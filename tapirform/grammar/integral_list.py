@@ -27,4 +27,5 @@ def read_integrals(path: Path) -> Iterator[Integral]:
         where = Location(str(path), number)
         if not (match := _INTEGRAL.fullmatch(line)):
             raise TapirError(f"cannot read {quoted(line)}", "write one integral a line, such as T2l1(1,0,-2)", where)
-        yield Integral(match[1], tuple(map(int, (match[2] or match[3]).split(","))), where)
+        powers = (match[2] or match[3]).split(",")
+        yield Integral(match[1], tuple(int(power.strip()) for power in powers), where)

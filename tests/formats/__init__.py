@@ -1,0 +1,1 @@
+"""The file formats: spellings, broken files, limits and fuzzing."""
