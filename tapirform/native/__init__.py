@@ -76,6 +76,9 @@ def nickel(graphs: bytes, colours: Sequence[str]) -> tuple[list[str], bytes]:
 
 
 def cuts(lines: Sequence[int], vertices: int, sources: int, sinks: int, allowed: Sequence[int]) -> list[int]:
+    if len(allowed) > lib.TF_FILTERS:  # their bit masks would not even fit the array
+        raise TapirError(f"{len(allowed)} cut filters are past the limit of {lib.TF_FILTERS}", "join their ranges")
+
     def call(out: Any, capacity: int, count: Any) -> int:
         graph = lines, len(lines) // 3, vertices, sources, sinks
         return int(lib.tf_cuts(*graph, allowed, len(allowed), out, capacity, count, lib.poll_signals))

@@ -2,8 +2,6 @@
  * A partial colouring is dropped as soon as it cuts too many lines or a side can no longer be connected. */
 #include "common.h"
 
-enum { FILTERS = 30 };
-
 typedef struct {
     const int32_t *lines;
     size_t line_count, filter_count, capacity, *count;
@@ -37,7 +35,7 @@ static int can_connect(const colouring *c, uint64_t side, uint64_t other) {
 
 static void colour(colouring *c, uint64_t sources, uint64_t sinks) {
     uint64_t cut = 0, blank = c->all & ~(sources | sinks), next;
-    unsigned counts[FILTERS] = {0};
+    unsigned counts[TF_FILTERS] = {0};
     if (!goes_on(&c->progress, 500) || !can_connect(c, sources, sinks) || !can_connect(c, sinks, sources)) return;
     for (size_t i = 0; i < c->line_count; i++) {
         const int32_t *line = c->lines + 3 * i;
@@ -65,7 +63,7 @@ int tf_cuts(const int32_t *lines, size_t line_count, size_t vertex_count, uint64
     colouring c = {lines, line_count, filter_count, capacity, count, allowed, 0, cuts, {0}, {0}, {TF_OK, 0, poll}};
     uint64_t tied[TF_VERTICES] = {0};
     *count = 0;
-    if (line_count > TF_LINES || vertex_count > TF_VERTICES || filter_count > FILTERS) return TF_TOO_LARGE;
+    if (line_count > TF_LINES || vertex_count > TF_VERTICES || filter_count > TF_FILTERS) return TF_TOO_LARGE;
     c.all = BIT(vertex_count) - 1;
     if ((sources | sinks) & ~c.all) return TF_INVALID;
     for (const int32_t *line = lines; line < lines + 3 * line_count; line += 3) {

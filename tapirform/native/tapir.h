@@ -7,7 +7,7 @@
 
 enum { TF_OK, TF_MEMORY, TF_INVALID, TF_OVERFLOW, TF_TOO_LARGE, TF_CANCELLED };
 enum { TF_VERTICES = 36, TF_LINES = 64, TF_LEGS = 32, TF_LOOPS = 10, TF_EXTERNALS = 32 };
-enum { TF_VARIABLES = 32, TF_TABLE_VARIABLES = 24, TF_COLOUR = 400, TF_LIMB_BITS = 20 };
+enum { TF_VARIABLES = 32, TF_TABLE_VARIABLES = 24, TF_FILTERS = 30, TF_COLOUR = 400, TF_LIMB_BITS = 20 };
 
 /* Long calls ask this now and then, and stop if it returns non-zero. May be NULL. */
 typedef int (*tf_poll)(void);

@@ -99,7 +99,7 @@ def test_the_largest_table_of_sectors():
     assert len(momenta) == limits.SECTOR_DENOMINATORS
     Path("large").write_text(family([f"-{text}" for text in momenta], "k1, k2"))
     capped("families large", "topologyfolder f")
-    assert "= 0;" in Path("f/F").read_text()
+    assert "Discard;" in Path("f/F").read_text()
 
 
 def test_the_largest_expressions():
@@ -183,7 +183,7 @@ PAST = {
     "digits": ("list.m", family(["1" + "0" * 200]), "200 digits"),
     "computed digits": ("list.m", family(["(10^50)^4"]), "200 digits"),
     "aliases": ("config.yaml", BOMB, "past the limit of 20000000 values"),
-    "cut filters": ("plain.conf", sample("plain.conf") + CUTS, "limit"),
+    "cut filters": ("plain.conf", sample("plain.conf") + CUTS, "40 cut filters are past the limit of 30"),
     "width": ("list.m", family([f"{names(200)} + {'9' * 200} - k^2"]), "family F: the input is past the size limit"),
     "int64": ("list.m", family([f"{10**10}*(k + q)^2", f"{10**10}*k^2"]), "Symanzik polynomials are too large"),
     "int64 at once": ("list.m", family([f"(k + {10**19}*q)^2"]), "Symanzik polynomials are too large"),
