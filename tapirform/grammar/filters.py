@@ -42,6 +42,8 @@ def read_filter(arguments: list[str], where: Location) -> Filter:
 
 
 def _fields(kind: str, where: Location) -> tuple[str, ...]:
+    if not kind:
+        raise TapirError("the filter has no kind", f"write one of {', '.join(FILTER_KINDS)}", where)
     if kind not in FILTER_KINDS:
         raise TapirError(f"unknown filter {quoted(kind)}", f"did you mean {nearest(kind, list(FILTER_KINDS))}?", where)
     return FILTER_KINDS[kind][0]

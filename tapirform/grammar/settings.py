@@ -127,6 +127,8 @@ def _pairs(setting: Setting) -> list[tuple[str, Any]]:
     for item, value in pairs:
         if option.key in (*_FORM_VALUES, "anti_fermion"):
             particle_name(item, where)
+        if (option.key, value) == ("mass", "e"):
+            raise TapirError("in edia entries, e marks an expansion", "give the mass another name", where)
         if option.key == "anti_fermion":
             particle_name(value, where)
         if option.key in _FORM_VALUES and (option.key, value) not in (("mass", "0"), ("closed_fermion_loop", "1")):

@@ -172,6 +172,11 @@ class Inputs:
         if clash := [name for name in kinematics.vectors if re.fullmatch(r"p[0-9]+", name)]:
             where = config.where("external_momentum") or config.where("topo_eikonal")
             raise TapirError(f"the external momentum {clash[0]} has the name of a line", "choose another name", where)
+        scalars = [(name, config.where("mass", particle)) for particle, name in config.mass.items()]
+        scalars += [(n, e.where) for e in products for n in sorted(e.right.symbols() - set(kinematics.vectors))]
+        for name, where in scalars:
+            if name in kinematics.vectors or re.fullmatch(r"p[0-9]+", name):
+                raise TapirError(f"the mass or invariant {name} has the name of a momentum", "choose another", where)
         for particle, vector in config.topo_eikonal.items():
             if not any(kinematics.vectors[vector]):
                 cause = f"the eikonal direction {vector} is zero"

@@ -72,6 +72,11 @@ CHANGES = [
     ("plain.conf", ":g:", ":[g,h]:", 11, "'[g' is not a particle name"),
     ("plain.conf", "loop ft:", "loop ft fb:", 9, "'ft fb' is not a particle name"),
     # What could be read in two ways
+    ("plain.conf", "ft:M1", "ft:q1", 6, "mass or invariant q1 has the name of a momentum"),
+    ("plain.conf", "ft:M1", "ft:p4", 6, "mass or invariant p4 has the name of a momentum"),
+    ("plain.conf", "s/2", "p1/2", 10, "mass or invariant p1 has the name of a momentum"),
+    ("plain.conf", "ft:M1", "ft:e", 6, "e marks an expansion"),
+    ("plain.conf", " lines:true:g:0,1", "", 11, "the filter has no kind"),
     ("plain.conf", "euclidean false", "euclidean flase", 8, "not a truth value"),
     ("plain.conf", "euclidean false", 'topselout "a b', 8, "quotes"),
     ("plain.conf", "lines:true:g:0,1", "diagrams:true:,", 11, "has no numbers"),
