@@ -57,7 +57,8 @@ def _route(request: Request) -> str:
 
 def _map(request: Request) -> str:
     plan, fields = _diagram(request, request.argument)
-    return fields[2] + (plan.need(f"file {fields[3]}")[0] if fields[3] else "")
+    declarations, statements = plan.need(f"file {fields[3]}") if fields[3] else ("", "")
+    return declarations + fields[2] + statements
 
 
 def _apart(request: Request) -> str:

@@ -4,6 +4,7 @@ import contextlib
 import fcntl
 import hashlib
 import os
+import time
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -17,6 +18,7 @@ Record = tuple[str, list[str]]
 # Compressed records, with the CRCs of their names.
 Block = tuple[bytes, list[int]]
 _BLOCK_SIZE = 1 << 15
+_ABANDONED = 86400  # seconds; a younger temporary file may belong to a builder on a machine that ignores locks
 
 
 def file_hash(path: Path) -> str:
@@ -64,6 +66,10 @@ def obtain(name: str, home: Path, build: Callable[[], Iterable[Block]]) -> Path:
         path = Path(private_folder()) / name
     with _turn(path):
         if not is_sound(str(path)):
+            for abandoned in path.parent.glob(f".{name}.*.tmp"):
+                with contextlib.suppress(OSError):
+                    if time.time() - abandoned.stat().st_mtime > _ABANDONED:
+                        abandoned.unlink()
             _write(path, build())
     return path
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tapirform import __version__
-from tapirform.cli.arguments import config_parser, load_config, tell
+from tapirform.cli.arguments import config_parser, counted, load_config, tell
 from tapirform.cli.main import SUBCOMMANDS
 from tapirform.cli.progress import bars
 from tapirform.errors import TapirError
@@ -59,16 +59,16 @@ def main(argv: list[str]) -> int:
 
 
 def _counts(analysis: "Analysis") -> str:
-    config = analysis.config
+    config, kept = analysis.config, len(analysis.placements)
     if config.families:
-        parts = [f"{analysis.read} families read"]
+        parts = [f"{counted(analysis.read, 'family')} read"]
     else:
-        parts = [f"{analysis.read} diagrams read", f"{len(analysis.placements)} kept"]
-        parts.append(f"{len(analysis.topologies)} topologies")
+        parts = [f"{counted(analysis.read, 'diagram')} read", f"{kept} kept"]
+        parts.append(counted(len(analysis.topologies), "topology"))
     if analysis.sources:
-        parts.append(f"{sum(bool(family.loop_momenta) for family in analysis.families)} families")
+        parts.append(counted(sum(bool(family.loop_momenta) for family in analysis.families), "family"))
     if config.takes_apart:
-        parts.append(f"{len(analysis.basic_families)} basic families")
+        parts.append(counted(len(analysis.basic_families), "basic family"))
     return ", ".join(parts)
 
 
@@ -76,4 +76,4 @@ def _files(written: Sequence[Path]) -> str:
     if not written:
         return "no output was asked for"
     shown = f": {', '.join(map(str, written))}" if len(written) <= 6 else ""
-    return f"{len(written)} file{'s' * (len(written) > 1)} written{shown}"
+    return f"{counted(len(written), 'file')} written{shown}"

@@ -43,3 +43,8 @@ def load_config(arguments: argparse.Namespace) -> Config:
 def tell(message: str) -> None:
     """Notices and summaries go to the error stream, which leaves the output stream to results."""
     print(f"tapirform: {message}", file=sys.stderr)
+
+
+def counted(count: int, noun: str) -> str:
+    plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+    return f"{count} {noun if count == 1 else plural}"

@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Mapping
 
-from tapirform.cli.arguments import config_parser, load_config, tell
+from tapirform.cli.arguments import config_parser, counted, load_config, tell
 from tapirform.cli.progress import bars
 from tapirform.errors import CheckFailed
 
@@ -43,5 +43,4 @@ def main(argv: list[str]) -> int:
 def _counted(counts: Mapping[str, int]) -> str:
     order = "diagram", "dropped diagram", "input family"
     names = sorted(counts, key=lambda name: name not in order)
-    plurals = {name: name[:-1] + "ies" if name.endswith("y") else name + "s" for name in names}
-    return ", ".join(f"{counts[name]} {name if counts[name] == 1 else plurals[name]}" for name in names)
+    return ", ".join(counted(counts[name], name) for name in names)

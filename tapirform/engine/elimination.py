@@ -52,6 +52,7 @@ def stages(expander: Expander, momenta: Sequence[Momentum]) -> tuple[tuple[Step,
                 found[-1].append(through(product, {(min(a, other), max(a, other)): c for a, c in sum_of.items()}))
     last = [(a, b) for a in remaining for b in remaining + externals if a <= b and not is_known((a, b))]
     found += [[Step(product, (), direct(product)) for product in last if product[0] == a] for a in remaining]
+    found[:2] = [[step for stage in found[:2] for step in stage]]  # single terms need no sort of their own
     return tuple(tuple(stage) for stage in found if stage)
 
 

@@ -20,7 +20,7 @@ from tapirform.writers.form_terms import PREAMBLE, code, declare, halt, transfer
 
 # The FORM files of diagrams that have no family, and of those that have no value.
 ZERO_FILE, SINGULAR_FILE = "tapirzero", "tapirsingular"
-ZERO_CODE = code([".sort", "* The diagram has no scale.", "Discard;", ".sort"])
+ZERO_CODE = [code(PREAMBLE), code(["* The diagram has no scale.", "Discard;", ".sort"])]
 
 
 def singular_code(name: str) -> str:
@@ -50,9 +50,11 @@ class FormCode:
         extent = Extent(legs, lines, 2 * (legs + lines) + summed * (2 * lines + 1) if rules else 0)
         return code(declarations(self.analysis, extent, used))
 
-    def family(self, family: Family) -> str:
+    def family(self, family: Family) -> list[str]:
+        """The declarations, and the statements."""
         program = self.programs.of_lines(self.seating.benches[family.name])
-        return code(lines_code(program, self.analysis.masses, self.function)) + self._later_steps(family)
+        head, body = lines_code(program, self.analysis.masses, self.function)
+        return [code(head), code(body) + self._later_steps(family)]
 
     def typed(self, source: Source) -> str:
         if source.map is None:

@@ -153,13 +153,15 @@ class _Writer:
         analysis, form = self.analysis, self.form
         if analysis.topologies:
             names = [family.name for family in analysis.families]
-            texts = ordered_map(lambda i: form.family(analysis.families[i]), range(len(names)), self.config.jobs)
+            texts = ordered_map(
+                lambda i: "".join(form.family(analysis.families[i])), range(len(names)), self.config.jobs
+            )
         else:
             names, texts = [source.own.name for source in analysis.sources], map(form.typed, analysis.sources)
         for name, text in zip(self.progress(names, "FORM files"), texts):
             self.outputs.write(folder / name, f"* {BANNER}\n{text}")
         needed = {form.file_of(placement) for placement in analysis.placements}
-        for name, text in ((ZERO_FILE, ZERO_CODE), (SINGULAR_FILE, singular_code("this diagram"))):
+        for name, text in ((ZERO_FILE, "".join(ZERO_CODE)), (SINGULAR_FILE, singular_code("this diagram"))):
             if name in needed:
                 self.outputs.write(folder / name, f"* {BANNER}\n{text}")
         self.outputs.write(folder / "topologyList.m", topology_list_text(analysis.final_families))

@@ -104,7 +104,8 @@ def _apart(request: Request) -> str:
     if not typed and plan_of_config(config).name != Path(plan.path).name:
         raise CheckFailed("an input has changed since tapirinit", "run FORM again", Location(request.config))
     path = _plan_of_family(typed, apart=True) if typed else plan_of_config(config, apart=True)
-    rules = opened(str(path)).need(f"family {request.argument}")[0]
+    derived = opened(str(path))
+    rules = derived.need(f"family {request.argument}")[0] + (derived.need("init")[3] if typed else "")
     return redefine(DERIVED=_listed([path, *request.derived])) + rules
 
 

@@ -12,7 +12,8 @@ from tapirform.pipeline.workers import ordered_map
 from tapirform.writers.amplitude import fold_factors
 from tapirform.writers.declarations import function_names
 from tapirform.writers.dia import product_text
-from tapirform.writers.form_terms import code, declare, redefine, refuse
+from tapirform.writers.form_terms import code, declare, message, redefine, refuse
+from tapirform.writers.notation import entry_texts
 
 _MAPPED = "the term above is mapped already. Hide each expression once it is done"
 
@@ -30,16 +31,20 @@ def plan_blocks(analysis: Analysis, typed_call: str = "") -> Iterator[Block]:
         # A set cannot be declared twice, so each tapirinit has one of its own.
         own += "CFunction tapirfunction;\n" + code(declare("Set tapirfamilies`TAPIRINITS':", ["tapirfunction", *names]))
         own += redefine(LINES=form.highest_line, MASSES=",".join(analysis.masses))
+    if typed_call:
+        # No file tells the user of a typed family what the entries of the resulting functions are.
+        for family in analysis.final_families:
+            own += code(message(f"{family.name} has the entries {', '.join(entry_texts(family, family.entries))}"))
     notes = [*analysis.config.notices, *analysis.notices, *(kept.inputs.convention[1] if kept else ()), *analysis.notes]
     count = len(analysis.placements if kept else analysis.sources)
     init = [str(count), "\n".join(notes), form.declarations(kept.inputs if kept else None), own, typed_call]
-    yield from packed([("init", init), (f"file {ZERO_FILE}", [ZERO_CODE]), ("functions", names)])
+    yield from packed([("init", init), (f"file {ZERO_FILE}", ZERO_CODE), ("functions", names)])
 
 
 def _family_records(form: FormCode, index: int) -> Iterator[Record]:
     analysis, family = form.analysis, form.analysis.families[index]
     if analysis.topologies:
-        yield f"file {family.name}", [form.family(family)]
+        yield f"file {family.name}", form.family(family)
     if family.loop_momenta:
         yield f"family {family.name}", [form.apart(family) if analysis.config.takes_apart else ""]
 
@@ -69,7 +74,7 @@ def _diagram_blocks(form: FormCode, kept: KeptDiagrams) -> Iterator[Block]:
             mapping = [singular_code(diagram.name), ""]
         else:
             checks, renaming = form.before_family(diagram, placement, inputs)
-            mapping = [f".sort\n{checks}{unmapped}{renaming}", file]
+            mapping = [checks + unmapped + renaming, file]
         yield f"number {numbers[diagram.name]}", [diagram.name]
         yield f"diagram {diagram.name}", [selection, form.routing(diagram, inputs), *mapping, *folds]
 

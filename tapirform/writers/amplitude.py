@@ -1,5 +1,6 @@
 """Filling in the placeholders of Feynman rules."""
 
+import re
 from functools import lru_cache
 from itertools import pairwise
 
@@ -14,6 +15,11 @@ _INDICES = {
     "spinor": ("i{}", "j{}"),
 }
 LOCAL_INDEX = "tapirl"
+_MINUS = "\0"  # marks a negative momentum until its surroundings are known
+_SCALAR_PRODUCT = re.compile(r"(?<![\w\0])\0?(?:\w+|\[[^][]*\]) *\. *\0?(?:\w+|\[[^][]*\])")
+_COMPONENT = re.compile(r"\0(\w+) *\(")
+_ARGUMENT = re.compile(r"(?<=[(,]) *\0(\w+)(?= *[),])")
+_ANY_OTHER = re.compile(r"\0(\w+)")
 
 
 def fold_factors(amplitude: Amplitude) -> list[tuple[str, ...]]:
@@ -40,17 +46,19 @@ def _rendered(factor: Factor) -> tuple[str, ...]:
 
 
 def _filled(template: Template, rule: Rule, ends: tuple[End, ...], factor: Factor) -> str:
-    parts = [part if isinstance(part, str) else _value(part, rule, ends, factor) for part in template]
-    text = ""
-    for i, part in enumerate(parts):
-        if isinstance(template[i], Placeholder) and part.startswith("-"):
-            before, after = text.rstrip()[-1:], "".join(parts[i + 1 :]).lstrip()
-            if after.startswith("("):  # a component: FORM reads neither -p(mu) after a factor nor (-p)(mu)
-                part, parts[i + 1] = f"d_({part},", parts[i + 1].lstrip()[1:]
-            elif before not in ("(", ",") or after[:1] not in (")", ","):
-                part = f"({part})"
-        text += part
-    return text
+    text = "".join(part if isinstance(part, str) else _value(part, rule, ends, factor) for part in template)
+    if _MINUS not in text:
+        return text
+    # FORM takes -p as an argument, but neither in a scalar product nor with an index.
+    text = _SCALAR_PRODUCT.sub(_signed_product, text)
+    text = _COMPONENT.sub(r"d_(-\1,", text)
+    text = _ARGUMENT.sub(r"-\1", text)
+    return _ANY_OTHER.sub(r"(-\1)", text)
+
+
+def _signed_product(match: re.Match[str]) -> str:
+    product = match[0].replace(_MINUS, "")
+    return f"(-{product})" if match[0].count(_MINUS) == 1 else product
 
 
 def _value(placeholder: Placeholder, rule: Rule, ends: tuple[End, ...], factor: Factor) -> str:
@@ -73,5 +81,5 @@ def _value(placeholder: Placeholder, rule: Rule, ends: tuple[End, ...], factor: 
     if subject == "momentum":
         # A propagator's second particle comes in against its momentum.
         sign = -end.sign if position == 2 and factor.site.startswith("p") else end.sign
-        return end.momentum if sign > 0 else f"-{end.momentum}"
+        return end.momentum if sign > 0 else _MINUS + end.momentum
     return _INDICES[subject][not end.external].format(end.number)

@@ -11,6 +11,7 @@ from tapirform.writers.form_terms import (
     declare,
     drop_functions,
     indented,
+    only_if,
     pattern,
     reciprocal_text,
     refuse,
@@ -34,7 +35,7 @@ def apart_code(
     if steps:
         body = drop_functions(family, zero[family]._replace(single=()))
         body += [line for step in steps for line in _rewrite(family, step, function)]
-        body += ["if (count(tapirFagain,1));", "  id tapirFagain = 1;", '  redefine TAPIRROUND "0";', "endif;"]
+        body += only_if("count(tapirFagain,1)", ["id tapirFagain = 1;", 'redefine TAPIRROUND "0";'])
         lines += ["#do TAPIRROUND = 1,1", *indented(body), "  .sort", "#enddo"]
     if steps or any(item.target.name != family.name for item in transfers):
         return lines + transfers_code(transfers, zero)

@@ -13,7 +13,7 @@ from tapirform.writers.form_terms import (
     combination_terms,
     declare,
     drop_functions,
-    indented,
+    only_if,
     reciprocal_text,
     refuse,
     unfold,
@@ -32,32 +32,28 @@ def propagator_symbol(line: str, mass: int) -> str:
     return f"s{line[1:]}m{mass}"
 
 
-def lines_code(program: Program, masses: Mapping[str, int], function: str) -> list[str]:
-    """For all active expressions, in terms of the family's lines."""
+def lines_code(program: Program, masses: Mapping[str, int], function: str) -> tuple[list[str], list[str]]:
+    """Declarations and statements for all active expressions, in terms of the family's lines."""
     symbols = [propagator_symbol(name, j) for name in program.names for j in masses.values()]
-    lines = _head(program, function) + declare("Symbol", symbols) + declare("CFunction", [CROSSING])
-    lines += [f"Multiply {MARK};", *_propagators(program, masses, function), *_externals(program, function)]
-    lines += _products(program)
+    head = _head(program, function) + declare("Symbol", symbols) + declare("CFunction", [CROSSING])
+    lines = _propagators(program, masses, function, [MARK]) + _externals(program, function)
     for number in range(1, len(program.crossings) + 1):
-        body = [f"id {CROSSING}({number}) = 1;", *_crossing(program, number)]
-        lines += [f"if (match({CROSSING}({number})));", *indented(body), "endif;"]
-    if program.names:
-        lines += refuse(f"occurs({','.join((*program.names, *symbols))})", _LEFT_OVER)
-    return lines + _eliminate(program)
+        lines += only_if(f"match({CROSSING}({number}))", [f"id {CROSSING}({number}) = 1;", *_crossing(program, number)])
+    modules = _numerators(program, [*program.names, *symbols], lines)
+    return head, [line for module in modules for line in (*module, ".sort")]
 
 
 def typed_code(program: Program, transfers: Sequence[Transfer], function: str) -> list[str]:
     """For the terms that hold the function of a typed family."""
     source = transfers[0].source
     lines = _head(program, function) + declare("CFunction", [source.name]) + [unfold(item) for item in transfers]
-    cause = (
-        f"{source.name} must stand once in a term, with {len(source.entries)} whole numbers, at most 0 for numerators"
-    )
+    count = len(source.entries)
+    cause = f"{source.name} must stand once in a term, with {count} whole numbers, at most 0 for numerators"
     lines += refuse(f"{any_of(source)} || (count({MARK},1) > 1)", cause)
-    body = _propagators(program, {}, function) + _externals(program, function) + _products(program)
-    body += _crossing(program, 1) if program.crossings else []
-    body += refuse(f"occurs({','.join(program.names)})", _LEFT_OVER)
-    return [*lines, f"if (count({MARK},1));", *indented(body), "endif;", *_eliminate(program)]
+    first = _propagators(program, {}, function, []) + _externals(program, function)
+    first += _crossing(program, 1) if program.crossings else []
+    modules = _numerators(program, program.names, first)
+    return lines + [line for module in modules for line in (*only_if(f"count({MARK},1)", module), ".sort")]
 
 
 def _head(program: Program, function: str) -> list[str]:
@@ -66,33 +62,38 @@ def _head(program: Program, function: str) -> list[str]:
     return lines + declare("CFunction", [function, *([family.name] if family.loop_momenta else [])])
 
 
-def _propagators(program: Program, masses: Mapping[str, int], function: str) -> list[str]:
-    lines, metric = ["* Propagators"], program.family.kinematics.metric
+def _propagators(program: Program, masses: Mapping[str, int], function: str, factors: list[str]) -> list[str]:
+    """Massive ones are renamed in one statement, which is several times quicker than an `id` for each."""
+    lines, renamed, metric = [], [], program.family.kinematics.metric
     for i, (name, (_, propagator, position)) in enumerate(zip(program.names, program.slots)):
         value = program.bridges.get(i)
         if propagator.absent or (i in program.bridges and not value):
             continue
         inverse = f"({reciprocal_text(value, function)})" if value else f"tapirS{position + 1}"
+        symbol = propagator_symbol(name, masses[propagator.mass]) if propagator.mass else ""
         if propagator.eikonal:
             lines.append(f"id {name}.{propagator.eikonal}^-1 = {sum_text([(-2 * metric, inverse)])};")
-        elif propagator.mass:
-            symbol = propagator_symbol(name, masses[propagator.mass])
-            lines += [f"id {symbol} = {inverse};", f"id {symbol}^-1 = {value or f'{inverse}^-1'};"]
-        else:
+        elif not symbol:
             lines.append(f"id {name}.{name}^-1 = {sum_text([(-metric, inverse)])};")
-    return lines
+        elif value:
+            lines += [f"id {symbol} = {inverse};", f"id {symbol}^-1 = {value};"]
+        else:
+            renamed.append(f"{symbol},{inverse}")
+    factors = factors + [f"replace_({','.join(renamed)})"] * bool(renamed)
+    return ["* Propagators", *[f"Multiply {'*'.join(factors)};"] * bool(factors), *lines]
 
 
 def _externals(program: Program, function: str) -> list[str]:
     """Bridges and dependent legs become independent momenta, and their products take their values."""
     kinematics, loops = program.family.kinematics, len(program.family.loop_momenta)
     bridges = {program.names[i]: program.slots[i].momentum[loops:] for i in program.bridges} | {NULL: ()}
-    lines = ["* External momenta", *_inverse_products(kinematics, function)]
-    for name, momentum in (bridges | dict(kinematics.vectors)).items():
-        if name not in kinematics.externals:
-            text = momentum_text(momentum, kinematics.externals)
-            lines += [f"id {name} = {text};"]
-            lines += [f"Argument;\n  id {name} = {text};\nEndArgument;"] * (name in bridges)
+    replaced = {
+        name: f"id {name} = {momentum_text(momentum, kinematics.externals)};"
+        for name, momentum in (bridges | dict(kinematics.vectors)).items()
+        if name not in kinematics.externals
+    }
+    lines = ["* External momenta", *_inverse_products(kinematics, function), *replaced.values()]
+    lines += ["Argument;", *(f"  {replaced[name]}" for name in bridges), "EndArgument;"]
     for a, left in enumerate(kinematics.externals):
         for b, right in enumerate(kinematics.externals[a:], a):
             if (value := kinematics.gram[a][b] * kinematics.metric) != Poly.symbol(f"{left}.{right}"):
@@ -114,52 +115,42 @@ def _inverse_products(kinematics: Kinematics, function: str) -> list[str]:
     return (refuse(" || ".join(singular), cause) if singular else []) + lines
 
 
-def _symbol(product: Product) -> str:
-    return f"tapirx{product[0] + 1}x{product[1] + 1}"
-
-
-def _products(program: Program) -> list[str]:
-    """As symbols, so that any vector that is left stands out."""
+def _product(program: Program, product: Product) -> str:
     names = program.names + program.family.kinematics.externals
-    products = sorted(step.product for stage in program.stages for step in stage)
-    return ["* Scalar products", *(f"id {names[a]}.{names[b]} = {_symbol((a, b))};" for a, b in products)]
+    return f"{names[product[0]]}.{names[product[1]]}"
 
 
 def _crossing(program: Program, number: int) -> list[str]:
     """Only products with a loop momentum change: the crossing is a change of variables under the integral."""
     count, crossing, lines = len(program.slots), program.crossings[number - 1], []
     for a in (a for a in range(count) if a not in program.bridges):
-        symbols = [_symbol((a, count + c)) for c in range(len(crossing))]
-        images = (sum_text(zip(row, symbols)) for row in crossing)
-        changed = [(symbol, image) for symbol, image in zip(symbols, images) if symbol != image]
-        lines += [f"{'al' if k else 'id'} {symbol} = {image};" for k, (symbol, image) in enumerate(changed)]
+        products = [_product(program, (a, count + c)) for c in range(len(crossing))]
+        images = (sum_text(zip(row, products)) for row in crossing)
+        changed = [(product, image) for product, image in zip(products, images) if product != image]
+        lines += [f"{'al' if k else 'id'} {product} = {image};" for k, (product, image) in enumerate(changed)]
     return lines
 
 
-def _step(step: Step) -> str:
-    terms = [(value, _symbol(product)) for product, value in step.others] + combination_terms(step.rest)
-    return f"id {_symbol(step.product)} = {sum_text(terms)};"
+def _step(program: Program, step: Step) -> str:
+    terms = [(value, _product(program, product)) for product, value in step.others] + combination_terms(step.rest)
+    return f"id {_product(program, step.product)} = {sum_text(terms)};"
 
 
-def _drop_dead(program: Program) -> list[str]:
-    """Numerators only ever cancel denominators, so a term in a dead sector can go before they are expanded."""
-    count, lines = len(program.family.denominators), []
+def _numerators(program: Program, forbidden: Sequence[str], first: list[str]) -> list[list[str]]:
+    """The modules that follow the statements `first`, up to the family's function."""
+    family = program.family
+    entries = [f"tapirS{i}" for i in range(1, len(family.denominators) + 1)]
+    check = refuse(f"occurs({','.join([*forbidden, *entries])})", _LEFT_OVER) if forbidden else []
+    modules = [[_step(program, step) for step in stage] for stage in program.stages] or [[]]
+    # Numerators only ever cancel denominators, so a term in a dead sector can go before they are expanded.
+    early = []
     for sector in program.zero.closed:
-        missing = [f"(count(tapirS{i + 1},1) <= 0)" for i in range(count) if not sector >> i & 1]
-        lines.append(f"if ({' && '.join([*missing, f'count({MARK},1)'])}) Discard;")
-    return lines
-
-
-def _eliminate(program: Program) -> list[str]:
-    lines = ["* Numerators, line by line"]
-    for number, stage in enumerate(program.stages):
-        lines += [_step(step) for step in stage] + (_drop_dead(program) if number == 0 else []) + [".sort"]
-    family, exact = program.family, program.zero._replace(closed=())
-    return [
-        *lines,
-        "* The family's function",
-        *_drop_dead(program),
-        collect(family),
-        *drop_functions(family, exact),
-        ".sort",
-    ]
+        missing = [f"(count({entry},1) <= 0)" for i, entry in enumerate(entries) if not sector >> i & 1]
+        early.append((f"if ({' && '.join(missing)}) " if missing else "") + "Multiply tapirFzero;")
+    if early:
+        # It is checked all the same: an unknown denominator might give it a scale.
+        ones = [f"id {_product(program, step.product)} = 1;" for stage in program.stages for step in stage]
+        ones += [f"id {entry}^tapirw1? = 1;" for entry in entries]
+        early = ["* Zero sectors", *early, *only_if("count(tapirFzero,1)", [*ones, *check, "Discard;"])]
+    modules[0] = [*first, *early, "* Numerators, line by line", *modules[0]]
+    return [*modules, ["* The family's function", collect(family), *check, *drop_functions(family, program.zero)]]

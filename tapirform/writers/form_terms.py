@@ -1,6 +1,6 @@
 """The pieces of FORM text that all our FORM code is made of.
 
-While a term is being mapped it carries tapirF, tapirS<i> is 1 over entry i, and tapirx<a>x<b> is a scalar product.
+While a term is being mapped it carries tapirF, and tapirS<i> is 1 over entry i. tapirw<i> are wildcards.
 """
 
 import re
@@ -13,7 +13,7 @@ from tapirform.model.polynomial import Poly, Rational, sum_text
 from tapirform.model.program import Combination, Transfer
 
 MARK = "tapirF"
-PREAMBLE = [".sort", "AutoDeclare Symbol tapirF, tapirS, tapirx, tapirw;"]
+PREAMBLE = [".sort", "AutoDeclare Symbol tapirF, tapirS, tapirw;"]
 _WIDTH = 68
 _SETS = {"?": "?int_", "+": "?pos_", "-": "?neg0_", "<": "?neg_"}
 
@@ -62,6 +62,10 @@ def _stop(cause: str) -> list[str]:
 def indented(lines: Iterable[str]) -> list[str]:
     """A comment must stay in column one."""
     return [line if line.startswith("*") else "  " + line.replace("\n", "\n  ") for line in lines]
+
+
+def only_if(condition: str, lines: Iterable[str]) -> list[str]:
+    return [f"if ({condition});", *indented(lines), "endif;"]
 
 
 def reciprocal_text(value: Poly, function: str) -> str:
@@ -124,6 +128,5 @@ def transfers_code(transfers: Sequence[Transfer], zero: dict[Family, ZeroSectors
     marks = {target: f"{MARK}{k}" for k, target in enumerate(dict.fromkeys(item.target for item in transfers), 1)}
     lines = [unfold(item, marks[item.target]) for item in transfers] + [".sort"]
     for target, mark in marks.items():
-        lines += [f"if (count({mark},1));", *indented([collect(target, mark), *drop_functions(target, zero[target])])]
-        lines += ["endif;"]
+        lines += only_if(f"count({mark},1)", [collect(target, mark), *drop_functions(target, zero[target])])
     return [*lines, ".sort"]
