@@ -10,8 +10,8 @@ from common import DATA, TAPIRFORM, measure, table, write_config
 
 from tapirform import read_config
 from tapirform.engine.denominators import line_denominator
-from tapirform.engine.linear import unit
-from tapirform.engine.routing import Clusters, conserve
+from tapirform.engine.graphs import whole_graph
+from tapirform.engine.routing import Clusters, line_momenta
 from tapirform.model.family import Family
 from tapirform.pipeline.inputs import Inputs
 from tapirform.writers.notation import entry_text, poly_text
@@ -22,17 +22,13 @@ def denominator_sets(config):
     inputs, found = Inputs(read_config(config)), {}
     kinematics = inputs.kinematics
     for diagram in inputs.diagrams():
-        lines, tree = sorted(diagram.lines, key=lambda line: not inputs.particles.is_removed(line)), Clusters()
-        chords = [i for i, line in enumerate(lines) if not tree.join(line.start, line.end)]
-        size, loops = diagram.loops + len(kinematics.externals), diagram.loops
-        inflow = [(leg.vertex, (0,) * loops + kinematics.vectors[leg.momentum]) for leg in diagram.legs]
-        momenta = conserve(
-            [line[1:3] for line in lines], {e: unit(size, a) for a, e in enumerate(chords)}, inflow, size
-        )
+        graph, tree, loops = whole_graph(diagram, inputs.particles, kinematics)[0], Clusters(), diagram.loops
+        order = sorted(enumerate(graph.edges), key=lambda item: not item[1].propagator.absent)
+        chords = sorted(i for i, edge in order if not tree.join(edge.start, edge.end))
         entries = [
-            line_denominator(kinematics, momentum, inputs.particles.propagator(line)[0])
-            for line, momentum in zip(lines, momenta)
-            if any(momentum[:loops]) and not inputs.particles.is_removed(line)
+            line_denominator(kinematics, momentum, edge.propagator)
+            for edge, momentum in zip(graph.edges, line_momenta(graph, chords, kinematics))
+            if any(momentum[:loops]) and not edge.propagator.absent
         ]
         found.setdefault(frozenset(entries), list(dict.fromkeys(entries)))
     family = Family("", kinematics, tuple(f"l{a}" for a in range(1, loops + 1)), ())

@@ -42,14 +42,8 @@ id tapirufoproj(tapirufoi?,tapirufoj?,tapirufop?,tapirufox?) =
 #enddo
 #define tapirscale "0"
 #do tapirmass = {`TAPIRMASSES',}
-  #if "`tapirmass'" != ""
-* The mass Mj has the number j. The others fill the first free numbers, so they follow their predecessors.
-    #redefine tapirscale "{`tapirscale'+1}"
-    #do tapirnumber = 1,99
-      #if "`tapirmass'" == "M`tapirnumber'"
-        #redefine tapirscale "`tapirnumber'"
-      #endif
-    #enddo
+  #redefine tapirscale "{`tapirscale'+1}"
+  #if ("`tapirmass'" != "") && ("`tapirmass'" != "0")
     #do tapirline = 1,`TAPIRLINES'
       id tapirufoden(p`tapirline',`tapirmass') = -s`tapirline'm`tapirscale';
     #enddo

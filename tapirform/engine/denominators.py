@@ -56,6 +56,15 @@ def line_denominator(kinematics: Kinematics, momentum: Momentum, propagator: Pro
     return denominator(kinematics, loops, [-value for value in products], mass2 - rest)
 
 
+def bridge_denominator(kinematics: Kinematics, momentum: Momentum, propagator: Propagator) -> Poly | None:
+    """For a sum of external momenta. None if the line has no propagator."""
+    if propagator.absent:
+        return None
+    if propagator.eikonal:
+        return kinematics.product(momentum, kinematics.vectors[propagator.eikonal]) * -2
+    return (Poly.symbol(propagator.mass, 2) if propagator.mass else ZERO) - kinematics.product(momentum, momentum)
+
+
 @_shared
 def typed_denominator(kinematics: Kinematics, loop_momenta: tuple[str, ...], expression: Poly) -> Denominator:
     loops, size = len(loop_momenta), len(loop_momenta) + len(kinematics.externals)

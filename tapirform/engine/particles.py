@@ -29,6 +29,7 @@ class Particles:
                 self.pair(particle, anti)
             except TapirError as error:
                 raise error.at(where) from None
+        self._carried: dict[tuple[str, str], tuple[Propagator, bool]] = {}
         self._declared_fermions = {*config.anti_fermion, *config.anti_fermion.values()}
 
     def pair(self, particle: str, anti: str) -> None:
@@ -67,6 +68,11 @@ class Particles:
 
     def propagator(self, line: Line) -> tuple[Propagator, bool]:
         """What the line carries, and whether an eikonal line's particle runs against its momentum."""
+        if line[3:] not in self._carried:
+            self._carried[line[3:]] = self._propagator(line)
+        return self._carried[line[3:]]
+
+    def _propagator(self, line: Line) -> tuple[Propagator, bool]:
         eikonal = self.config.topo_eikonal
         if self.is_removed(line):
             return Propagator(absent=True), False

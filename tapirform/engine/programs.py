@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
-from tapirform.engine.denominators import line_denominator
+from tapirform.engine.denominators import bridge_denominator, line_denominator
 from tapirform.engine.elimination import stages
 from tapirform.engine.expansion import Expander
 from tapirform.engine.linear import unit
@@ -12,19 +12,9 @@ from tapirform.engine.sectors import zero_sectors
 from tapirform.engine.symanzik import Frame
 from tapirform.model.analysis import Analysis, Source
 from tapirform.model.family import Family, FamilyMap, Piece, SectorMap, ZeroSectors
-from tapirform.model.kinematics import Kinematics, Momentum
-from tapirform.model.polynomial import ZERO, Poly
+from tapirform.model.kinematics import Momentum
 from tapirform.model.program import Program, Slot, Transfer
 from tapirform.model.topology import Propagator
-
-
-def bridge_denominator(kinematics: Kinematics, momentum: Momentum, propagator: Propagator) -> Poly | None:
-    """For a sum of external momenta. None if the line has no propagator."""
-    if propagator.absent:
-        return None
-    if propagator.eikonal:
-        return kinematics.product(momentum, kinematics.vectors[propagator.eikonal]) * -2
-    return (Poly.symbol(propagator.mass, 2) if propagator.mass else ZERO) - kinematics.product(momentum, momentum)
 
 
 class Programs:

@@ -1,10 +1,11 @@
 """Momentum routing, and the family of a graph."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from functools import lru_cache
 
 from tapirform.engine.denominators import line_denominator
 from tapirform.engine.kinematics import leg_momentum
-from tapirform.engine.linear import negated, unit
+from tapirform.engine.linear import combine, unit
 from tapirform.model.analysis import Source
 from tapirform.model.family import Denominator, Family, members
 from tapirform.model.kinematics import Kinematics, Momentum
@@ -30,50 +31,54 @@ class Clusters:
         return first != second
 
 
-def conserve(
-    ends: Sequence[tuple[int, int]], known: dict[int, Momentum], inflow: Iterable[tuple[int, Momentum]], size: int
-) -> list[Momentum]:
-    """All line momenta from the known ones. The unknown lines must form no loop."""
-    excess: dict[int, Momentum] = {}
+def sides(forest: dict[int, tuple[int, int]]) -> dict[int, tuple[set[int], int]]:
+    """For each line of a forest, the vertices on one side of it. Its momentum is their inflow, times the sign."""
     open_lines: dict[int, list[int]] = {}
-    flows = list(inflow)
-    for i, (start, end) in enumerate(ends):
-        if i in known:
-            flows += [(end, known[i]), (start, negated(known[i]))]
-        else:
-            open_lines.setdefault(start, []).append(i)
-            open_lines.setdefault(end, []).append(i)
-
-    def pour(vertex: int, momentum: Momentum) -> None:
-        excess[vertex] = tuple([a + b for a, b in zip(excess[vertex], momentum)]) if vertex in excess else momentum
-
-    for vertex, momentum in flows:
-        pour(vertex, momentum)
-    momenta = dict(known)
+    for i, (start, end) in forest.items():
+        open_lines.setdefault(start, []).append(i)
+        open_lines.setdefault(end, []).append(i)
+    behind, found = {vertex: {vertex} for vertex in open_lines}, {}
     leaves = [vertex for vertex, lines in open_lines.items() if len(lines) == 1]
     for vertex in leaves:
-        if not open_lines[vertex]:
-            continue
-        line = open_lines[vertex].pop()
-        start, end = ends[line]
-        other, outflow = end if vertex == start else start, excess.get(vertex, (0,) * size)
-        momenta[line] = outflow if vertex == start else negated(outflow)
-        pour(other, outflow)
-        open_lines[other].remove(line)
-        if len(open_lines[other]) == 1:
-            leaves.append(other)
-    return [momenta[i] for i in range(len(ends))]
+        if open_lines[vertex]:
+            line = open_lines[vertex].pop()
+            start, end = forest[line]
+            other = end if vertex == start else start
+            found[line] = behind[vertex], 1 if vertex == start else -1
+            behind[other] |= behind[vertex]
+            open_lines[other].remove(line)
+            if len(open_lines[other]) == 1:
+                leaves.append(other)
+    return found
+
+
+@lru_cache(maxsize=1 << 12)
+def inflow(kinematics: Kinematics, legs: tuple[str, ...], sign: int) -> Momentum:
+    return combine([sign] * len(legs), (leg_momentum(kinematics, name) for name in legs), len(kinematics.externals))
+
+
+def line_momenta(graph: Graph, chords: Sequence[int], kinematics: Kinematics) -> list[Momentum]:
+    """With the loop momenta on these edges, whose removal must leave a tree."""
+    edges, size = graph.edges, len(chords) + len(kinematics.externals)
+    momenta, loops = {edge: unit(size, a) for a, edge in enumerate(chords)}, [edges[i][:2] for i in chords]
+    for i, (side, sign) in sides({i: edge[:2] for i, edge in enumerate(edges) if i not in momenta}).items():
+        outer = inflow(kinematics, tuple([name for name, vertex in graph.legs if vertex in side]), sign)
+        momenta[i] = _shared((*[sign * ((end in side) - (start in side)) for start, end in loops], *outer))
+    return [momenta[i] for i in range(len(edges))]
+
+
+@lru_cache(maxsize=1 << 14)
+def _shared(momentum: Momentum) -> Momentum:
+    """One copy in memory, for the many lines that carry it."""
+    return momentum
 
 
 def route(graph: Graph, kinematics: Kinematics) -> tuple[list[int], list[Momentum]]:
     """The edges that carry the loop momenta, and every edge's momentum. Massive and early edges come first."""
     edges, tree = graph.edges, Clusters()
-    order = sorted(range(len(edges)), key=lambda i: (bool(edges[i].propagator.mass), -i))
-    chords = sorted(i for i in order if not tree.join(edges[i].start, edges[i].end))
-    size = len(chords) + len(kinematics.externals)
-    known = {edge: unit(size, a) for a, edge in enumerate(chords)}
-    inflow = [(vertex, (0,) * len(chords) + leg_momentum(kinematics, name)) for name, vertex in graph.legs]
-    return chords, conserve([edge[:2] for edge in edges], known, inflow, size)
+    order = sorted([(bool(mass) - absent, -i) for i, (_, _, (mass, _, absent)) in enumerate(edges)])
+    chords = sorted([-i for _, i in order if not tree.join(*edges[-i][:2])])
+    return chords, line_momenta(graph, chords, kinematics)
 
 
 def own_family(topology: Topology, kinematics: Kinematics) -> Source:

@@ -1,16 +1,21 @@
 """The lines of each family's FORM file, and where each diagram's lines lie among them."""
 
 from dataclasses import dataclass, field
+from functools import cache
 
-from tapirform.engine.kinematics import leg_momentum
-from tapirform.engine.linear import negated, unit
-from tapirform.engine.routing import conserve
+from tapirform.engine.denominators import bridge_denominator
+from tapirform.engine.linear import negated
+from tapirform.engine.routing import inflow, route, sides
+from tapirform.model import limits
 from tapirform.model.analysis import Analysis, Source
 from tapirform.model.diagram import Diagram
 from tapirform.model.family import Family
 from tapirform.model.kinematics import Momentum
+from tapirform.model.polynomial import ZERO, Rational
 from tapirform.model.program import Seat, Slot
 from tapirform.model.topology import Bridge, Placement, Topology
+
+_OWN_PLACES = [(f"p{number}", 1) for number in range(1, limits.LINES + 1)]
 
 
 @dataclass
@@ -30,40 +35,44 @@ class Bench:
         self.names.append(name or f"p{max((int(name[1:]) for name in self.names), default=0) + 1}")
         self.slots.append(slot)
 
-    def find(self, slot: Slot, used: set[int]) -> tuple[int, int]:
-        """The position and sign of an equal slot, one not yet used if there is a choice."""
+    def find(self, slot: Slot, used: set[int]) -> tuple[str, int]:
+        """The name and sign of an equal slot, one not yet used if there is a choice."""
         if slot not in self._equal:
             self.add(slot)
-        found = min(self._equal[slot], key=lambda option: option[0] in used)
-        used.add(found[0])
-        return found
+        position, sign = min(self._equal[slot], key=lambda option: option[0] in used)
+        used.add(position)
+        return self.names[position], sign
 
-    def bridge(self, bridge: Bridge) -> tuple[int, int]:
+    def bridge(self, bridge: Bridge) -> tuple[str, int]:
         along = bridge.momentum if bridge.sign > 0 else negated(bridge.momentum)
-        position, sign = self.find(Slot((0,) * len(self.family.loop_momenta) + along, bridge.propagator, -1), set())
-        return position, sign * bridge.sign
+        name, sign = self.find(Slot((0,) * len(self.family.loop_momenta) + along, bridge.propagator, -1), set())
+        return name, sign * bridge.sign
 
 
 class Seating:
+    """In an analysis without families, each topology stands for its own."""
+
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
         self.benches = {family.name: Bench(family) for family in analysis.families}
         for name, (topology, source) in analysis.graphs.items():
-            for line, edge, momentum, index in zip(
-                topology.line_names(), topology.graph.edges, source.momenta, source.lines
-            ):
+            edges = zip(topology.line_names(), topology.graph.edges, source.momenta, source.lines)
+            for line, edge, momentum, index in edges:
                 self.benches[name].add(Slot(momentum, edge.propagator, index), line)
-        self._edges = [self._place(*pair) for pair in zip(analysis.topologies, analysis.sources)]
-        for placement in analysis.placements:
+        self._places = [self._place(*pair) for pair in zip(analysis.topologies, analysis.sources)]
+        for placement in analysis.placements if analysis.config.topo_ignore_bridges else ():
             for bridge in placement.bridges:
-                if bench := self.bench(placement):
-                    bench.bridge(bridge)
+                if family := self.family_name(placement):
+                    self.benches[family].bridge(bridge)
+        self._singular = cache(self._has_singular_edge)
 
-    def bench(self, placement: Placement) -> Bench | None:
+    def family_name(self, placement: Placement) -> str | None:
+        if not self.analysis.sources:
+            return self.analysis.topologies[placement.topology].name
         change = self.analysis.sources[placement.topology].map
-        return self.benches[change.family.name] if change else None
+        return change.family.name if change else None
 
-    def _place(self, topology: Topology, source: Source) -> tuple[list[tuple[int, int]], int]:
+    def _place(self, topology: Topology, source: Source) -> tuple[list[tuple[str, int]], int]:
         if source.map is None:
             return [], 0
         bench, used, places = self.benches[source.map.family.name], set[int](), []
@@ -80,18 +89,38 @@ class Seating:
 
     def seat(self, diagram: Diagram, placement: Placement) -> Seat | None:
         """None for a diagram that has no family."""
-        bench = self.bench(placement)
-        if bench is None:
+        family, edges = self.family_name(placement), self.analysis.topologies[placement.topology].graph.edges
+        if family is None:
             return None
-        places, crossing = self._edges[placement.topology]
-        found = {number: (places[edge][0], places[edge][1] * sign) for number, edge, sign in placement.images()}
-        found |= {bridge.number: bench.bridge(bridge) for bridge in placement.bridges}
-        lines = tuple((n, slot, sign, bench.slots[slot].propagator.mass) for n, (slot, sign) in sorted(found.items()))
-        if len(lines) == len(diagram.lines):
-            return Seat(lines, (), crossing)
-        kinematics, numbers = self.analysis.kinematics, [line.number for line in diagram.lines]
-        size = len(lines) + len(kinematics.externals)
-        known = {numbers.index(line[0]): unit(size, k) for k, line in enumerate(lines)}
-        inflow = [(leg.vertex, (0,) * len(lines) + leg_momentum(kinematics, leg.momentum)) for leg in diagram.legs]
-        momenta = conserve([(line.start, line.end) for line in diagram.lines], known, inflow, size)
-        return Seat(lines, tuple((n, momenta[i]) for i, n in enumerate(numbers) if i not in known), crossing)
+        places, crossing = self._places[placement.topology] if self._places else (_OWN_PLACES, 0)
+        lines = [(n, places[e][0], places[e][1] * sign, edges[e].propagator.mass) for n, e, sign in placement.images()]
+        lines += [(b.number, *self.benches[family].bridge(b), b.propagator.mass) for b in placement.bridges]
+        return Seat(lines, self._removed(diagram, lines) if len(lines) < len(diagram.lines) else [], crossing)
+
+    def _removed(
+        self, diagram: Diagram, lines: list[tuple[int, str, int, str]]
+    ) -> list[tuple[int, dict[str, Rational]]]:
+        """The momenta of contracted lines, from momentum conservation."""
+        kinematics, ends = self.analysis.kinematics, {line[0]: line[1:3] for line in diagram.lines}
+        known, found = [(ends.pop(number), name, sign) for number, name, sign, _ in lines], []
+        for number, (side, direction) in sorted(sides(ends).items()):
+            outer = inflow(kinematics, tuple([leg.momentum for leg in diagram.legs if leg.vertex in side]), direction)
+            parts: dict[str, Rational] = {}
+            for (start, end), name, sign in known:
+                if net := (end in side) - (start in side):
+                    parts[name] = parts.get(name, 0) + net * sign * direction
+            found.append((number, parts | dict(zip(kinematics.externals, outer))))
+        return found
+
+    def is_singular(self, placement: Placement) -> bool:
+        """Whether the diagram has a bridge whose denominator is zero."""
+        taken_out = (bridge_denominator(self.analysis.kinematics, b.momentum, b.propagator) for b in placement.bridges)
+        return self._singular(placement.topology) or ZERO in taken_out
+
+    def _has_singular_edge(self, index: int) -> bool:
+        topology, kinematics = self.analysis.topologies[index], self.analysis.kinematics
+        return any(
+            bridge_denominator(kinematics, momentum[topology.loops :], edge.propagator) == ZERO
+            for edge, momentum in zip(topology.graph.edges, route(topology.graph, kinematics)[1])
+            if not any(momentum[: topology.loops])
+        )

@@ -49,9 +49,8 @@ class Program(NamedTuple):
 class Seat(NamedTuple):
     """Where a diagram's lines lie among the slots of its family."""
 
-    lines: tuple[tuple[int, int, int, str], ...]  # line number, slot, sign, mass
-    # Each removed line's number, with its momentum as coefficients of `lines` and then of the external momenta.
-    removed: tuple[tuple[int, Momentum], ...]
+    lines: list[tuple[int, str, int, str]]  # line number, the slot's name, sign, mass
+    removed: list[tuple[int, dict[str, Rational]]]  # line number, and its momentum in slots and external momenta
     crossing: int  # counts from 1 in `Program.crossings`; 0 for none
 
 

@@ -1,9 +1,9 @@
 """The FORM code of a run. Files written ahead of time and the plan both come from here, so they cannot differ."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from tapirform.engine.feynman_rules import placeholders
-from tapirform.engine.programs import Programs, bridge_denominator
+from tapirform.engine.programs import Programs
 from tapirform.engine.routing import route
 from tapirform.engine.seating import Seating
 from tapirform.model.analysis import Analysis, Source
@@ -32,7 +32,6 @@ class FormCode:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.function = analysis, analysis.config.denominator_function
         self.seating = Seating(analysis)
-        self._singular_topology = lru_cache(maxsize=None)(self._has_singular_bridge)
 
     @cached_property
     def programs(self) -> Programs:
@@ -80,28 +79,15 @@ class FormCode:
             text += code(head + transfers_code(level, zero))
         return text
 
-    def _has_singular_bridge(self, index: int) -> bool:
-        topology, kinematics = self.analysis.topologies[index], self.analysis.kinematics
-        return any(
-            (value := bridge_denominator(kinematics, momentum[topology.loops :], edge.propagator)) is not None
-            and not value
-            for edge, momentum in zip(topology.graph.edges, self.analysis.sources[index].momenta)
-            if not any(momentum[: topology.loops])
-        )
-
     def file_of(self, placement: Placement) -> str:
         """The name of the FORM file that maps this diagram."""
-        values = (bridge_denominator(self.analysis.kinematics, b.momentum, b.propagator) for b in placement.bridges)
-        if self._singular_topology(placement.topology) or any(value is not None and not value for value in values):
-            return SINGULAR_FILE
-        change = self.analysis.sources[placement.topology].map
-        return change.family.name if change else ZERO_FILE
+        return (
+            SINGULAR_FILE if self.seating.is_singular(placement) else self.seating.family_name(placement) or ZERO_FILE
+        )
 
     def renaming(self, diagram: Diagram, placement: Placement) -> list[str]:
-        seat, bench = self.seating.seat(diagram, placement), self.seating.bench(placement)
-        if seat is None or bench is None:
-            return []
-        return form_diagram.renaming(seat, bench.names, self.analysis.kinematics.externals, self.analysis.masses)
+        seat = self.seating.seat(diagram, placement)
+        return form_diagram.renaming(seat, self.analysis.masses) if seat else []
 
     def before_family(self, diagram: Diagram, placement: Placement, inputs: Inputs) -> tuple[str, str]:
         """What `tapirmap` does to a diagram's own lines: the checks, and the renaming."""

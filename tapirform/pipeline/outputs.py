@@ -33,7 +33,8 @@ _SIGNATURE = f"* {BANNER.rpartition(' ')[0]}".encode()
 
 def needs_families(config: Config) -> bool:
     wanted = config.topologyfolder, config.topologyyaml, config.report, config.gallery, config.declarationsout
-    return any(wanted) or config.embed or config.takes_apart or bool(config.map_onto) or _names_topologies(config)
+    bridges_need_lines = config.topo_ignore_bridges and _names_topologies(config)
+    return any(wanted) or config.embed or config.takes_apart or bool(config.map_onto) or bridges_need_lines
 
 
 def _names_topologies(config: Config) -> bool:

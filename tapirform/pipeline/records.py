@@ -30,7 +30,9 @@ def plan_blocks(analysis: Analysis, typed_call: str = "") -> Iterator[Block]:
     if kept:
         # A set cannot be declared twice, so each tapirinit has one of its own.
         own += "CFunction tapirfunction;\n" + code(declare("Set tapirfamilies`TAPIRINITS':", ["tapirfunction", *names]))
-        own += redefine(LINES=form.highest_line, MASSES=",".join(analysis.masses))
+        numbered = {j: mass for mass, j in analysis.masses.items()}
+        masses = (numbered.get(j, "0") for j in range(1, max(numbered, default=0) + 1))
+        own += redefine(LINES=form.highest_line, MASSES=",".join(masses))
     if typed_call:
         # No file tells the user of a typed family what the entries of the resulting functions are.
         for family in analysis.final_families:

@@ -180,7 +180,7 @@ class _Process:
         try:
             import feyngraph
         except ImportError:
-            cure = "install it with `pip install 'tapirform[generate]'`"
+            cure = "in tapirform's checkout, run `pip install '.[generate]'`"
             raise TapirError("generating diagrams needs FeynGraph", cure, self.where) from None
         selector = feyngraph.DiagramSelector()
         for word in self.config.select:

@@ -3,28 +3,21 @@
 from collections.abc import Mapping, Sequence
 
 from tapirform.model.kinematics import Momentum
-from tapirform.model.polynomial import Rational
+from tapirform.model.polynomial import sum_text
 from tapirform.model.program import Seat
 from tapirform.writers.form_family import CROSSING, NULL, propagator_symbol
 from tapirform.writers.form_terms import declare, refuse
 from tapirform.writers.notation import momentum_text
 
 
-def renaming(seat: Seat, names: Sequence[str], externals: Sequence[str], masses: Mapping[str, int]) -> list[str]:
+def renaming(seat: Seat, masses: Mapping[str, int]) -> list[str]:
     """The factors that rename the lines, all at once and in function arguments too."""
-    pairs = [(f"p{number}", names[slot] if sign > 0 else f"-{names[slot]}") for number, slot, sign, _ in seat.lines]
-    for number, momentum in seat.removed:
-        # Lines that share a slot are added up, since FORM wants a sum in its normal form here.
-        total: dict[str, Rational] = dict.fromkeys((*(names[line[1]] for line in seat.lines), *externals), 0)
-        vectors = [(names[slot], sign) for _, slot, sign, _ in seat.lines] + [(name, 1) for name in externals]
-        for (name, sign), value in zip(vectors, momentum):
-            total[name] += sign * value
-        pairs.append(
-            (f"p{number}", momentum_text(tuple(total.values()), tuple(total)) if any(total.values()) else NULL)
-        )
+    pairs = [(f"p{number}", name if sign > 0 else f"-{name}") for number, name, sign, _ in seat.lines]
+    for number, parts in seat.removed:
+        pairs.append((f"p{number}", sum_text(zip(parts.values(), parts)) if any(parts.values()) else NULL))
     pairs += [
-        (propagator_symbol(f"p{number}", masses[mass]), propagator_symbol(names[slot], masses[mass]))
-        for number, slot, _, mass in seat.lines
+        (propagator_symbol(f"p{number}", masses[mass]), propagator_symbol(name, masses[mass]))
+        for number, name, _, mass in seat.lines
         if mass
     ]
     arguments = ",".join(f"{old},{new}" for old, new in pairs if old != new)

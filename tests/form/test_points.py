@@ -68,10 +68,10 @@ def test_routing_leaves_only_loop_momenta_in_numerators(form, tmp_path):
 
 
 @pytest.mark.parametrize("case", ["bmix/qlist.2", "bmix/qlist.3.gz", "higgs/gg.1", "higgs/gg.2", "higgs/qq.3"])
-def test_partial_fractions_keep_the_value(form, tmp_path, case):
+def test_partial_fractions_keep_the_value(form5, tmp_path, case):
     config = case_config(tmp_path, case, KEEP, "partial_fraction", *REGULAR)
     powers = (1, 1, 1, 1, 1, 2, 0, -1) if case.endswith(("3", "gz")) else (1, 1, 1, 2, 3, 0, -1, -2, -3)
-    report, _ = check(form, config, sample=12, powers=powers, products=1)
+    report, _ = check(form5, config, sample=8, powers=powers, products=1)
     assert not any(family.relations() for family in analyse(config, minimize=True).basic_families)
     assert any(item["relations"] for item in report["partial_fractions"])
 

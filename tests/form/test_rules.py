@@ -46,11 +46,11 @@ def test_every_placeholder(tmp_path):
 
 def test_a_negative_momentum_keeps_its_sign_wherever_it_stands(form, tmp_path):
     m = "<momentum_particle_1>"
-    vrtx = f"{{a,b,c:*({m}(mu1) + 2*{m}.q1^2 + 3*q1.{m} - g_(1,{m}) + 5*d_(mu2,q1-{m}))|||}}{{a,b,c,c:|||}}"
+    vrtx = f"{{a,b,c:*({m}(mu1) + 2*{m}.q1^2 + 3*q1.{m} - g_(1,{m}) + 5*f(q1-{m},{m})*{m}.{m})|||}}{{a,b,c,c:|||}}"
     item = diagram([(1, 2, "a"), (1, 2, "b")], [(1, "c"), (2, "c"), (2, "c")])
     project(tmp_path, [item], "{a,a:|||}{b,b:|||}", vrtx)
-    script = "#include- tapirform.h\n#call tapirinit(run.conf)\n#call tapirdia(d1l1,F)\n"
-    script += "Local G = F - (-p1(mu1) + 2*p1.q1^2 - 3*p1.q1 + g_(1,p1) + 5*q1(mu2) + 5*p1(mu2));\nPrint;\n.end\n"
+    script = "#include- tapirform.h\n#call tapirinit(run.conf)\nCFunction f;\n#call tapirdia(d1l1,F)\n"
+    script += "Local G = F - (-p1(mu1) + 2*p1.q1^2 - 3*p1.q1 + g_(1,p1) + 5*f(q1+p1,-p1)*p1.p1);\nPrint;\n.end\n"
     assert printed(run_form(form, script, tmp_path))["G"] == "0"
 
 

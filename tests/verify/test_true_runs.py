@@ -5,9 +5,9 @@ import random
 from pathlib import Path
 
 import pytest
+from support.cases import HIGGS
 from support.programs import DATA, ROOT
 
-HIGGS = ROOT.parent / "shared" / "cases" / "higgs"
 SWITCHES = (
     *("minimize", "embed", "crossings", "partial_fraction", "partial_fraction_minimize", "keep_scaleless"),
     *("symmetrize_sectors", "euclidean"),
