@@ -24,8 +24,8 @@ def test_the_tutorial(tmp_path):
     assert shown and [text for text in shown if text.strip() not in output] == []
 
 
-def test_the_starter_project_keeps_the_ward_identity(form, tmp_path):
-    """q^mu q^nu Pi_mu_nu cancels among the integrands, once equal sectors are one."""
+def test_the_starter_project(form, tmp_path):
+    """By the Ward identity, contracting with q cancels a quark propagator in every term."""
     tapirform("init", cwd=tmp_path)
     script = (tmp_path / "project.frm").read_text()
     assert "T2l1(1,1,1,1,1)" in printed(run_form(form, script, tmp_path))["total"]

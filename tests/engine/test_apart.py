@@ -56,7 +56,8 @@ def test_form_gives_the_groebner_normal_form(form, tmp_path, name):
 
     rng = random.Random(name)
     cases = [[rng.randint(-3, 3) for _ in entries] for _ in range(8)] + [[1, 1, 1, 1]]
-    script = f"#include- tapirform.h\n#call tapirfamily(A,(k),(p),({','.join(entries)}),(p.p={products['p*p']}),keep_scaleless)\n"
+    definition = f"A,(k),(p),({','.join(entries)}),(p.p={products['p*p']}),keep_scaleless"
+    script = f"#include- tapirform.h\n#call tapirfamily({definition})\n"
     script += "".join(f"Local F{i} = A({','.join(map(str, powers))});\n" for i, powers in enumerate(cases))
     found = printed(run_form(form, script + "#call tapirapart(A)\nPrint;\n.end\n", tmp_path))
     names = {"tapirden": lambda x: 1 / x}

@@ -126,8 +126,9 @@ def test_zero_sectors_are_dropped_and_nothing_else(form, tmp_path):
         found.append(printed(run_form(form, mapping_script(path, texts), tmp_path)))
     dropped = 0
     for family in analyse(path, minimize=True).families:
+        sectors = set(family.zero_sectors())
 
-        def kept(*powers, whole=point[family.name], zero=frozenset(family.zero_sectors())):
+        def kept(*powers, whole=point[family.name], zero=sectors):
             nonlocal dropped
             vanishes = sum(1 << i for i, power in enumerate(powers) if power > 0) in zero
             dropped += vanishes

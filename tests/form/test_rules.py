@@ -33,7 +33,8 @@ def test_every_placeholder(tmp_path):
         "{w,W:*P(<lorentz_index_vertex_1>,<color_index_vertex_2>,<spinor_index_vertex_2>,<momentum>,<mass>)"
         "|*X(<gauge_parameter_xi>,<colour_index_particle_-1>)|*Q(<momentum_particle_2>)|*E(<impuls>)}{h,h:|||}"
     )
-    vrtx = "{W,h,w:*V(<momentum_particle_1>,<momentum_particle_2>,<momentum_particle_3>,<mass_particle_1>,<mass_particle_2>)"
+    vrtx = "{W,h,w:*V(<momentum_particle_1>,<momentum_particle_2>,<momentum_particle_3>,"
+    vrtx += "<mass_particle_1>,<mass_particle_2>)"
     vrtx += "|*C(<colour_index_particle_2>,<spinor_index_particle_2>,<colour_index_particle_-1>,<local_index_F>)||}"
     item = diagram([(1, 2, "w", "W"), (1, 2, "W", "w")], [(1, "h"), (2, "h")])
     assert folds(tmp_path, [item], prop, vrtx, "mass W:M2", "placeholder impuls : momentum") == [
