@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -97,6 +97,11 @@ def _in_parameters(polynomial: Polynomial) -> str:
     return " + ".join(terms) or "0"
 
 
+def _listed(items: Any) -> list[Any]:
+    """A lone name or path is one item, and not a list of its letters."""
+    return [items] if isinstance(items, str | PathLike) else list(items)
+
+
 def _family(record: records.Family) -> Family:
     denominators, numerators = (tuple(entry_texts(record, part)) for part in (record.denominators, record.numerators))
     return Family(record.name, record.loop_momenta, denominators, numerators, record)
@@ -130,7 +135,7 @@ class Result:
     def export(
         self, target: str, folder: str | PathLike[str], integrals: Sequence[str | PathLike[str]] = ()
     ) -> list[Path]:
-        return export(self._analysis, target, Path(folder), [Path(path) for path in integrals]).written
+        return export(self._analysis, target, Path(folder), [Path(path) for path in _listed(integrals)]).written
 
     def verify(self) -> None:
         """Raises TapirError unless every map and identity holds."""
@@ -157,10 +162,11 @@ def analyse_families(
     **options: Any,
 ) -> Result:
     """`families` gives the denominators of each by its name."""
-    vectors = tuple(form_name(name, "the external momentum", None) for name in external_momenta)
-    config = replace(Config(), external_vectors=vectors, scalar_product=dict(scalar_products or {}))
+    vectors = tuple(form_name(name, "the external momentum", None) for name in _listed(external_momenta))
+    products = {left: str(right) for left, right in (scalar_products or {}).items()}
+    config = Config(external_vectors=vectors, scalar_product=products)
     typed = [
-        typed_family(name, [read_expression(text, None) for text in denominators], list(loop_momenta), None)
-        for name, denominators in families.items()
+        typed_family(name, [read_expression(text, None) for text in _listed(texts)], _listed(loop_momenta), None)
+        for name, texts in families.items()
     ]
     return Result(steps.analyse_typed(config_reader.with_options(config, options), typed), typed)

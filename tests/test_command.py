@@ -4,10 +4,10 @@ import re
 import sys
 
 import pytest
-from support.cases import case_config
+from support.cases import case_config, write_config
 from support.programs import DATA, run, tapirform
 
-from tapirform import __version__
+from tapirform import TapirError, __version__, analyse_families, read_config
 from tapirform.cli.main import SUBCOMMANDS, main
 from tapirform.cli.progress import bars
 
@@ -75,6 +75,8 @@ def test_the_topology_folder_loses_outdated_files_of_ours_only(tmp_path):
         (("-c", "run.conf", "-j", "0"), "give at least 1"),
         (("-c", "run.conf", "-d", "run.conf"), "would overwrite the input config"),
         (("-c", "run.conf", "-d", "same", "-e", "same"), "two outputs have this name"),
+        (("-c", "run.conf", "-c", "run.conf"), "-c is given twice"),
+        (("run.conf",), "'run.conf' is not a subcommand"),
         (("form", "absent.frm"), "no such script"),
     ],
 )
@@ -82,6 +84,60 @@ def test_bad_usage(tmp_path, arguments, message):
     case_config(tmp_path, "paper/qlist.2")
     assert message in tapirform(*arguments, cwd=tmp_path, status=2).stderr
     assert list(files(tmp_path)) == ["run.conf"]
+
+
+def test_a_file_that_hides_the_one_beside_the_config_gets_a_notice(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    config = DATA / "paper" / "ggh.conf"
+    assert not read_config(config).notices
+    (tmp_path / "qlist.2").touch()
+    (notice,) = read_config(config).notices
+    assert "ggh.conf:4: qlist.2 is read from the working folder" in notice
+    monkeypatch.chdir(config.parent)
+    assert not read_config(config).notices
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "message"),
+    [
+        ("cuts : true : q1 : M1 : 2", 0, "2 diagrams read, 1 kept"),
+        ("lines : false : 0", 0, "2 diagrams read, 1 kept"),
+        ("cuts : true : q1 : ft : 2", 2, "run.conf:3: the filter names the particle 'ft'"),
+        ("fermion_loops : false", 2, "run.conf:3: a topsel file has no fermions"),
+    ],
+)
+def test_filters_on_a_topsel_file_go_by_masses(tmp_path, capsys, line, status, message):
+    (tmp_path / "topsel").write_text("{B;2;1;1;1;;(q1:1,2)(p1:1,2)(p2:2,1);11;10}\n")
+    config = write_config(tmp_path, "topselin topsel", "mass ft:M1", f"filter {line}")
+    assert main(["-c", str(config)]) == status and message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("case", ["bmix/qlist.2", "ggh/qlist.2", "hh-cuts/qlist.2"])
+def test_a_topsel_file_is_minimized_against_another(tmp_path, monkeypatch, case):
+    monkeypatch.chdir(tmp_path)
+    config = case_config(tmp_path, case)
+    assert main(["-c", str(config), "-m", "-t", "all"]) == main(["-c", str(config), "--embed", "-t", "few"]) == 0
+    kinematics = re.findall(r"(?m)^\* tapir\.(?!qlist)(.*)", config.read_text())
+    again = str(write_config(tmp_path, *kinematics, "topselin all", "map_onto few", "unmapped fail"))
+    assert main(["-c", again, "-t", "used"]) == main(["verify", "-c", again]) == 0
+    assert (tmp_path / "used").read_text() == (tmp_path / "few").read_text() != (tmp_path / "all").read_text()
+
+
+def test_families_that_a_topsel_file_cannot_hold_get_a_notice(tmp_path, capsys):
+    (tmp_path / "list.m").write_text('{{"Mine", {-k^2, -(k+q1)^2}, {k}}}')
+    config = case_config(tmp_path, "massless/gluon.1", "map_onto list.m")
+    assert main(["-c", str(config), "-t", str(tmp_path / "topsel")]) == 0
+    assert "leave them out: Mine\n" in capsys.readouterr().err
+
+
+def test_typed_families_in_python_heed_every_option(tmp_path):
+    (tmp_path / "list.m").write_text('{{"Mine", {-l^2, m^2 - (l+pp)^2}, {l}}}')
+    typed = {"A": ["m^2 - k1^2", "-(k1+pp)^2"]}, "k1", "pp", {"pp*pp": 0}
+    result = analyse_families(*typed, map_onto=tmp_path / "list.m")
+    result.verify()
+    assert result.diagrams[0].family == "Mine" and result.report()["scalar_products"] == {"pp*pp": "0"}
+    with pytest.raises(TapirError, match="drop_uncut has no cuts"):
+        analyse_families(*typed, drop_uncut=True)
 
 
 def test_progress_shows_on_a_terminal_only(monkeypatch):

@@ -10,12 +10,26 @@ from tapirform.errors import TapirError
 from tapirform.model.config import OPTIONS, Config, Kind
 
 
+class _OneConfig(argparse.Action):
+    """argparse would keep the last of several, and silently drop the others' settings."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, found: argparse.Namespace, value: Any, flag: Any = None
+    ) -> None:
+        if found.config is not None:
+            raise TapirError("-c is given twice", "join the two configs into one, or make a run for each")
+        found.config = value
+
+
+def add_config_flag(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    text = "the config, plain or YAML" + "; flags win over it" * (not required)
+    parser.add_argument("-c", "--config", action=_OneConfig, type=Path, metavar="CONF", required=required, help=text)
+
+
 def config_parser(command: str, description: str, outputs: bool = False) -> argparse.ArgumentParser:
     """A parser with -c and the flags of the table of options; those that name outputs only if asked for."""
     parser = argparse.ArgumentParser(prog=f"tapirform {command}".strip(), description=description, allow_abbrev=False)
-    parser.add_argument(
-        "-c", "--config", type=Path, metavar="CONF", help="the config, plain or YAML; flags win over it"
-    )
+    add_config_flag(parser, required=False)
     for option in OPTIONS.values():
         if not option.flags or (option.kind is Kind.OUTPUT and not outputs):
             continue

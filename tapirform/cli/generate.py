@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tapirform.atomic import Outputs
-from tapirform.cli.arguments import tell
+from tapirform.cli.arguments import add_config_flag, counted, tell
 from tapirform.errors import Location, TapirError
 from tapirform.grammar.config import read_config
 from tapirform.grammar.source import has_yaml_name
@@ -18,7 +18,7 @@ from tapirform.writers.qlist import qlist_text
 def main(argv: list[str]) -> int:
     description = "Write the qlist for the config's `model`, `process`, `loops`, `select` and `coupling_order`."
     parser = argparse.ArgumentParser(prog="tapirform generate", description=description, allow_abbrev=False)
-    parser.add_argument("-c", "--config", type=Path, metavar="CONF", required=True, help="the config, plain or YAML")
+    add_config_flag(parser)
     parser.add_argument(
         "-o", "--output", type=Path, metavar="FILE", help="where to write; default: the config's qlist, else the screen"
     )
@@ -29,7 +29,7 @@ def main(argv: list[str]) -> int:
         raise TapirError("the config has no process", cure, Location(str(arguments.config)))
     count = 0
 
-    def counted() -> Iterator[Diagram]:
+    def diagrams() -> Iterator[Diagram]:
         nonlocal count
         for diagram in list_diagrams(config):
             count += 1
@@ -37,11 +37,11 @@ def main(argv: list[str]) -> int:
 
     output = arguments.output or config.qlist
     if output is None:
-        sys.stdout.writelines(qlist_text(counted(), False))
+        sys.stdout.writelines(qlist_text(diagrams(), False))
     else:
         with Outputs() as outputs:
-            outputs.write(output, qlist_text(counted(), has_yaml_name(output)))
+            outputs.write(output, qlist_text(diagrams(), has_yaml_name(output)))
     for notice in config.notices:
         tell(notice)
-    tell(f"generated {count} diagram{'s' * (count != 1)}")
+    tell(f"generated {counted(count, 'diagram')}")
     return 0

@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-from tapirform.errors import TapirError
+from tapirform.errors import TapirError, quoted
 
 # Each is a module of this package with a `main(argv) -> int`.
 SUBCOMMANDS = {
@@ -27,6 +27,9 @@ def main(argv: list[str] | None = None) -> int:
             return serve(arguments[1:])
         if arguments and arguments[0] in SUBCOMMANDS:
             return int(import_module(f"tapirform.cli.{arguments[0]}").main(arguments[1:]))
+        if arguments and not arguments[0].startswith("-"):
+            cure = f"use one of {', '.join(SUBCOMMANDS)}, or name a config with -c"
+            raise TapirError(f"{quoted(arguments[0])} is not a subcommand", cure)
         return int(import_module("tapirform.cli.analyse").main(arguments))
     except TapirError as error:
         print(f"tapirform: error: {error}", file=sys.stderr)

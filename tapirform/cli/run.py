@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from tapirform.atomic import Outputs
-from tapirform.cli.arguments import tell
+from tapirform.cli.arguments import add_config_flag, tell
 from tapirform.cli.progress import bars
 from tapirform.errors import CheckFailed, TapirError
 from tapirform.grammar.config import read_config
@@ -28,7 +28,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("tapirform run", usage, _DESCRIPTION, allow_abbrev=False)
     add = parser.add_argument
     add("script", type=Path, metavar="SCRIPT", help="the FORM script")
-    add("-c", "--config", type=Path, metavar="CONF", required=True, help="the config, plain or YAML")
+    add_config_flag(parser)
     add("-o", "--output", type=Path, metavar="FOLDER", help="for logs, results and sum.h; NAME.jobs for NAME.frm")
     add("-j", "--jobs", type=int, metavar="N", help="FORM processes at once, or workers to ask a batch system for")
     add("--batch", type=int, metavar="N", default=1, help="diagrams in each job; 1 unless given")

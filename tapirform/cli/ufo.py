@@ -1,10 +1,9 @@
 """`tapirform ufo`: convert a UFO model into a qgraf model, rule files and FORM definitions."""
 
 import argparse
-from pathlib import Path
 
 from tapirform.atomic import Outputs
-from tapirform.cli.arguments import tell
+from tapirform.cli.arguments import add_config_flag, tell
 from tapirform.errors import Location, TapirError
 from tapirform.grammar.config import read_config
 from tapirform.ufo.reader import model_folder, read_model
@@ -15,7 +14,7 @@ from tapirform.ufo.writers import model_texts
 def main(argv: list[str]) -> int:
     description = "Convert the UFO model in `ufo_indir`, without running it, into the folder `ufo_outdir`."
     parser = argparse.ArgumentParser(prog="tapirform ufo", description=description, allow_abbrev=False)
-    parser.add_argument("-c", "--config", type=Path, metavar="CONF", required=True, help="the config, plain or YAML")
+    add_config_flag(parser)
     path = parser.parse_args(argv).config
     config = read_config(path)
     if config.ufo_indir is None or config.ufo_outdir is None:

@@ -34,6 +34,8 @@ def build_config(settings: list[Setting], folder: Path, notices: list[str]) -> C
     for setting in settings:
         key, kind, where = setting.option.key, setting.option.kind, setting.where
         origins.setdefault(key, where)
+        if kind in (Kind.INPUT, Kind.INPUTS):
+            notices = [*notices, *_shadowed(setting, folder)]
         if kind in (Kind.PAIRS, Kind.STYLES):
             for item, value in _pairs(setting):
                 earlier = origins.setdefault((key, item), where)
@@ -77,6 +79,14 @@ def _text(setting: Setting) -> str:
 def _path(setting: Setting, folder: Path) -> Path:
     text = os.path.expanduser(_text(setting)) if _text(setting).startswith("~/") else _text(setting)
     return Path(text if setting.option.kind is Kind.OUTPUT else find_input(text, str(folder)))
+
+
+def _shadowed(setting: Setting, folder: Path) -> list[str]:
+    """Names such as qlist.2 recur from project to project, so the one in the working folder may be another's."""
+    taken, beside = _path(setting, folder), folder / _text(setting)
+    if os.path.exists(taken) and os.path.exists(beside) and not os.path.samefile(taken, beside):
+        return [f"{setting.where}: {taken} is read from the working folder, though there is one beside the config too"]
+    return []
 
 
 def _single(setting: Setting, folder: Path) -> bool | int | str | Path:

@@ -20,7 +20,7 @@ from tapirform.model.family import Family, TypedFamily
 from tapirform.model.progress import Progress, silent
 from tapirform.model.topology import Topology, TopselEntry
 from tapirform.pipeline.checks import check_names, check_settings
-from tapirform.pipeline.inputs import Inputs, typed_kinematics
+from tapirform.pipeline.inputs import Inputs, read_targets, typed_kinematics
 from tapirform.pipeline.workers import ordered_map
 
 _SHOWN = 20
@@ -33,7 +33,7 @@ def analyse(config: Config, progress: Progress = silent, families: bool = True) 
     if inputs.kind == "diain":
         raise TapirError("a dia file holds no graphs", "use the qlist as the input", config.where("diain"))
     if config.families:
-        return analyse_typed(config, read_topology_list(config.families), inputs.targets, progress, from_list=True)
+        return analyse_typed(config, read_topology_list(config.families), progress, from_list=True)
     needs_topologies = families or config.topselout or config.topologyart or config.repart
     analysis = _census(inputs, config.merges_topologies or not needs_topologies, progress)
     if not families:
@@ -45,10 +45,11 @@ def analyse(config: Config, progress: Progress = silent, families: bool = True) 
 def analyse_typed(
     config: Config,
     typed: Sequence[TypedFamily],
-    targets: tuple[Sequence[TopselEntry], Sequence[TypedFamily]] = ((), ()),
     progress: Progress = silent,
     from_list: bool = False,
 ) -> Analysis:
+    check_settings(config, "families")
+    targets = read_targets(config)
     kinematics = typed_kinematics(config, [*typed, *targets[1]])
     sources = [typed_source(family, kinematics, from_list) for family in typed]
     return _with_families(Analysis(config, kinematics, len(typed)), sources, targets, progress)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from tapirform.engine.entries import MASSLESS
 from tapirform.errors import TapirError, nearest, quoted
 from tapirform.model.config import Config
 from tapirform.pipeline.inputs import Inputs
@@ -22,6 +23,9 @@ def check_settings(config: Config, kind: str) -> None:
             raise TapirError(
                 f"{key} cannot work with {kind} as the input", "remove it, or use a qlist", config.where(key)
             )
+    for item in config.filter if kind == "topselin" else ():
+        if item.kind == "fermion_loops":
+            raise TapirError("a topsel file has no fermions to filter by", "use a qlist as the input", item.where)
     alternatives = " ".join(item.kind for item in config.filter).split(" or ")
     if config.drop_uncut and not all("cuts" in kinds.split() for kinds in alternatives):
         cure = "add a `filter cuts` line, to each alternative if there are several"
@@ -30,10 +34,19 @@ def check_settings(config: Config, kind: str) -> None:
         raise TapirError("unmapped has no topologies to go by", "add map_onto", config.where("unmapped"))
 
 
+def _refuse_particles(config: Config, masses: list[str]) -> None:
+    for item in config.filter:
+        for name in item.particles:
+            if name not in masses:
+                cause = f"the filter names the particle {quoted(name)}, but a topsel file has only masses"
+                raise TapirError(cause, f"name its lines by one of {', '.join(masses)}", item.where)
+
+
 def check_names(inputs: Inputs, met: dict[str, str]) -> Iterator[str]:
     """A mass for an unknown particle is an error. Other keys often serve several lists, so they get a notice."""
     config = inputs.config
     if inputs.kind == "topselin":
+        _refuse_particles(config, [MASSLESS, *inputs.masses])
         return
     known = {*met, *(name for rules in inputs.rules for rule in rules for name in rule.particles)}
     known |= {inputs.particles.opposite(name) for name in known}

@@ -65,6 +65,16 @@ def typed_kinematics(config: Config, families: Sequence[TypedFamily]) -> Kinemat
     return build_kinematics(sorted(names, key=natural_order), False, replacements, products, config.euclidean)
 
 
+def read_targets(config: Config) -> tuple[list[TopselEntry], list[TypedFamily]]:
+    """What `map_onto` names. One of the two lists is empty."""
+    if config.map_onto is None:
+        return [], []
+    text = read_text(config.map_onto)
+    if is_topology_list(text):
+        return [], parse_topology_list(text, config.map_onto)
+    return parse_topsel(text, config.map_onto), []
+
+
 class Inputs:
     """Everything is read when first needed. The diagram list is read anew for each pass."""
 
@@ -88,12 +98,7 @@ class Inputs:
 
     @cached_property
     def targets(self) -> tuple[list[TopselEntry], list[TypedFamily]]:
-        if self.config.map_onto is None:
-            return [], []
-        text = read_text(self.config.map_onto)
-        if is_topology_list(text):
-            return [], parse_topology_list(text, self.config.map_onto)
-        return parse_topsel(text, self.config.map_onto), []
+        return read_targets(self.config)
 
     @cached_property
     def masses(self) -> dict[str, int]:

@@ -95,6 +95,8 @@ class _Writer:
             write(config.qlistout, qlist_text((diagram for diagram, _ in self.kept), has_yaml_name(config.qlistout)))
         if config.topselout:
             write(config.topselout, topsel_text(self._topsel_entries(), has_yaml_name(config.topselout)))
+        if config.topselout or config.topologyart:
+            self.notices += _without_graphs(self.analysis)
         if config.topologyfolder:
             self._topology_folder(config.topologyfolder)
         if config.topologyyaml:
@@ -170,6 +172,12 @@ class _Writer:
         for path in folder.iterdir():
             if path.is_file() and path.name.isalnum() and _is_ours(path):
                 self.outputs.remove(path)
+
+
+def _without_graphs(analysis: Analysis) -> list[str]:
+    names = [family.name for family in analysis.families if family.name not in analysis.graphs]
+    text = "these families of a topology list have no graph, so topselout and topologyart leave them out"
+    return [f"{text}: {', '.join(names)}"] if names else []
 
 
 def _is_ours(path: Path) -> bool:
