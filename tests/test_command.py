@@ -86,13 +86,15 @@ def test_bad_usage(tmp_path, arguments, message):
     assert list(files(tmp_path)) == ["run.conf"]
 
 
-def test_a_file_that_hides_the_one_beside_the_config_gets_a_notice(tmp_path, monkeypatch):
+def test_a_file_that_hides_the_one_beside_the_config_gets_a_notice(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     config = DATA / "paper" / "ggh.conf"
     assert not read_config(config).notices
     (tmp_path / "qlist.2").touch()
     (notice,) = read_config(config).notices
     assert "ggh.conf:4: qlist.2 is read from the working folder" in notice
+    assert main(["-c", str(config), "-q", str(config.parent / "qlist.2")]) == 0
+    assert "working folder" not in capsys.readouterr().err
     monkeypatch.chdir(config.parent)
     assert not read_config(config).notices
 

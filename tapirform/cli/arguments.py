@@ -42,7 +42,7 @@ def config_parser(command: str, description: str, outputs: bool = False) -> argp
 
 
 def load_config(arguments: argparse.Namespace) -> Config:
-    from tapirform.grammar.config import read_config
+    from tapirform.grammar.config import notices_without, read_config
 
     flags = {key: value for key, value in vars(arguments).items() if key in OPTIONS and value is not None}
     if arguments.config is None and "qlist" not in flags:
@@ -51,7 +51,8 @@ def load_config(arguments: argparse.Namespace) -> Config:
         raise TapirError(f"-j is {flags['jobs']}", "give at least 1")
     if "qlist" in flags:
         flags |= {"topselin": None, "families": None, "diain": None, "process": {}}
-    return replace(read_config(arguments.config) if arguments.config else Config(), **flags)
+    config = read_config(arguments.config) if arguments.config else Config()
+    return replace(config, **flags, notices=notices_without(config, flags))
 
 
 def tell(message: str) -> None:

@@ -1,7 +1,7 @@
 """Reading a config, plain or YAML, into a `Config`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -143,4 +143,11 @@ def with_options(config: Config, options: Mapping[str, object]) -> Config:
     origins = {
         key: place for key, place in config.origins.items() if (key if isinstance(key, str) else key[0]) not in keys
     }
-    return replace(config, **{key: getattr(read, key) for key in keys}, origins=origins)
+    values = {key: getattr(read, key) for key in keys}
+    return replace(config, **values, origins=origins, notices=notices_without(config, keys))
+
+
+def notices_without(config: Config, keys: Iterable[str]) -> tuple[str, ...]:
+    """Less those about the lines of keys that a flag or an option replaces."""
+    lines = tuple(f"{config.where(key)}: " for key in keys if config.where(key))
+    return tuple(notice for notice in config.notices if not notice.startswith(lines))

@@ -12,14 +12,14 @@ from tapirform.engine.sectors import symmetrize
 from tapirform.engine.symanzik import Frame
 from tapirform.engine.thinning import thin
 from tapirform.engine.typed import typed_source
-from tapirform.errors import CheckFailed, TapirError
+from tapirform.errors import CheckFailed
 from tapirform.grammar.topology_list import read_topology_list
 from tapirform.model.analysis import Analysis, Source
 from tapirform.model.config import Config
 from tapirform.model.family import Family, TypedFamily
 from tapirform.model.progress import Progress, silent
 from tapirform.model.topology import Topology, TopselEntry
-from tapirform.pipeline.checks import check_names, check_settings
+from tapirform.pipeline.checks import check_names, check_settings, checked_inputs
 from tapirform.pipeline.inputs import Inputs, read_targets, typed_kinematics
 from tapirform.pipeline.workers import ordered_map
 
@@ -28,10 +28,7 @@ _SHOWN = 20
 
 def analyse(config: Config, progress: Progress = silent, families: bool = True) -> Analysis:
     """Without `families` it stops at the topologies."""
-    inputs = Inputs(config)
-    check_settings(config, inputs.kind)
-    if inputs.kind == "diain":
-        raise TapirError("a dia file holds no graphs", "use the qlist as the input", config.where("diain"))
+    inputs = checked_inputs(config)
     if config.families:
         return analyse_typed(config, read_topology_list(config.families), progress, from_list=True)
     needs_topologies = families or config.topselout or config.topologyart or config.repart

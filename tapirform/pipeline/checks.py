@@ -34,6 +34,15 @@ def check_settings(config: Config, kind: str) -> None:
         raise TapirError("unmapped has no topologies to go by", "add map_onto", config.where("unmapped"))
 
 
+def checked_inputs(config: Config) -> Inputs:
+    """For a step that needs graphs or denominators."""
+    inputs = Inputs(config)
+    if inputs.kind == "diain":
+        raise TapirError("a dia file holds no graphs", "use the qlist as the input", config.where("diain"))
+    check_settings(config, inputs.kind)
+    return inputs
+
+
 def _refuse_particles(config: Config, masses: list[str]) -> None:
     for item in config.filter:
         for name in item.particles:

@@ -3,12 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from tapirform.errors import TapirError
 from tapirform.model.config import Config
 from tapirform.model.family import TypedFamily
 from tapirform.model.progress import Progress, silent
-from tapirform.pipeline.checks import check_settings
-from tapirform.pipeline.inputs import Inputs
+from tapirform.pipeline.checks import checked_inputs
 from tapirform.verify import Verdict, verify
 
 
@@ -22,10 +20,7 @@ def verified(
     """`typed` are families that come from no file."""
     if typed:
         return verify(config, text, name, None, progress, typed)
-    inputs = Inputs(config)
-    if inputs.kind == "diain":
-        raise TapirError("a dia file holds no graphs", "use the qlist as the input", config.where("diain"))
-    check_settings(config, inputs.kind)
+    inputs = checked_inputs(config)
     if inputs.kind == "qlist" and inputs.convention[0].lines_swapped:
         config = replace(config, line_particles="incoming")
     return verify(config, text, name, inputs.diagrams, progress)
