@@ -8,8 +8,8 @@ PAGE = """# Options
 <!-- Written by docs/make_options.py from tapirform/model/config.py. -->
 
 A config has a line `* tapir.KEY VALUE` for each setting, or is YAML; [formats.md](formats.md#config) shows both.
-Flags win over the config. An input is looked for in the working folder, then beside the config; an output goes where
-its path leads from the working folder. Of several words, the first is the default.
+A run takes one config, and flags win over it. An input that the config names is looked for in the working folder, then
+beside the config; outputs and the paths of flags go by the working folder. Of several words, the first is the default.
 
 | key | value | flag | meaning |
 |---|---|---|---|
