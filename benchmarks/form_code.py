@@ -1,4 +1,4 @@
-"""tapirmap on large three-loop integrands, beside plain substitution in the order of the paper's section 3.4."""
+"""tapirmap on large three-loop integrands, beside plain substitution in the order of the paper's topology files."""
 
 import argparse
 import random
@@ -39,9 +39,10 @@ def paper_code(topology, source):
 
 
 def integrand(topology, degree, rng):
-    """A product of sums of all scalar products of the lines, as traces and three-gluon vertices leave them."""
+    """A product of sums of 40 scalar products of the lines, as traces and three-gluon vertices leave them."""
     names = topology.line_names()
     products = [f"{a}.{b}" for i, a in enumerate(names) for b in [*names[i:], "q1"]] + ["q1.q1", "M1^2"]
+    products = rng.sample(products, 40)
     factors = [f"s{n[1:]}m1" if e.propagator.mass else f"{n}.{n}^-1" for n, e in zip(names, topology.graph.edges)]
     sums = (" + ".join(f"{rng.randint(1, 9)}*{product}" for product in products) for _ in range(degree))
     return f"Local F = {'*'.join(factors)};\n" + "".join(f"Multiply {text};\n.sort\n" for text in sums)
@@ -80,7 +81,7 @@ def rows(folder, degree, count):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--degree", type=int, default=5, help="of the numerator; 5 gives two million terms")
+    parser.add_argument("--degree", type=int, default=5, help="of the numerator; 5 gives a million terms")
     parser.add_argument("--count", type=int, default=2, help="how many diagrams")
     arguments = parser.parse_args()
     head = ["diagram", "terms in", "terms out", "plain, s", "tapirmap with `keep_scaleless`, s", "tapirmap, s"]

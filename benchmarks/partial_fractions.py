@@ -20,7 +20,7 @@ def give_up(*_):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sample", type=int, default=40, help="how many of the dependent families")
+    parser.add_argument("--sample", type=int, default=400, help="how many of the dependent families")
     parser.add_argument("--limit", type=int, default=20, help="sympy's seconds per family")
     arguments = parser.parse_args()
     result = tapirform.analyse(DATA / "bmix" / "bmix.conf", qlist=DATA / "bmix" / "qlist.3.gz", minimize=True)
