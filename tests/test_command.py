@@ -125,6 +125,29 @@ def test_a_topsel_file_is_minimized_against_another(tmp_path, monkeypatch, case)
     assert (tmp_path / "used").read_text() == (tmp_path / "few").read_text() != (tmp_path / "all").read_text()
 
 
+def test_a_condition_on_the_unnamed_leg_of_a_topsel_file_is_not_lost(tmp_path, monkeypatch, capsys):
+    """The four-point graphs of B mixing, on its kinematics, must give the topologies that its qlist gives."""
+    monkeypatch.chdir(tmp_path)
+    masses = "mass fb:M1, fc:M2, w:M3"
+
+    def run_on(*settings):
+        assert main(["-c", str(write_config(tmp_path, masses, "minimize", *settings))]) == 0
+        return capsys.readouterr().err
+
+    assert "36 topologies" in run_on(f"qlist {DATA}/bmix/qlist.2", "topselout general")
+    zero = "external_momentum q2:0", "external_momentum q4:0"
+    assert "18 topologies" in run_on(f"qlist {DATA}/bmix/qlist.2", "topselout special", *zero)
+    assert "add `external_momentum q3 : -q1 - q2`" in run_on("topselin general", zero[1])
+    for said in (
+        run_on("topselin special", *zero),
+        run_on("topselin general", *zero, "external_momentum q3:-q1"),
+        run_on("topselin general", *zero, "report report.json"),
+    ):
+        assert "18 topologies" in said and "add" not in said
+    assert '"external_momenta": ["q1"]' in (tmp_path / "report.json").read_text()
+    assert main(["verify", "-c", "run.conf"]) == 0
+
+
 def test_families_that_a_topsel_file_cannot_hold_get_a_notice(tmp_path, capsys):
     (tmp_path / "list.m").write_text('{{"Mine", {-k^2, -(k+q1)^2}, {k}}}')
     config = case_config(tmp_path, "massless/gluon.1", "map_onto list.m")

@@ -6,6 +6,7 @@ from tapirform.engine.entries import MASSLESS
 from tapirform.errors import TapirError, nearest, quoted
 from tapirform.model.config import Config
 from tapirform.pipeline.inputs import Inputs
+from tapirform.pipeline.last_leg import settle_last_leg
 
 _DIAGRAM_KEYS = ("diaout", "ediaout", "qlistout", "diagramart", "repart")
 _GRAPH_KEYS = ("topselout", "topologyart", "filter", "topo_ignore_bridges", "topo_remove_duplicate_lines")
@@ -40,6 +41,10 @@ def checked_inputs(config: Config) -> Inputs:
     if inputs.kind == "diain":
         raise TapirError("a dia file holds no graphs", "use the qlist as the input", config.where("diain"))
     check_settings(config, inputs.kind)
+    if inputs.kind == "topselin":
+        config, notices = settle_last_leg(inputs)
+        inputs = inputs if config is inputs.config else Inputs(config)
+        inputs.notices += notices
     return inputs
 
 
@@ -56,6 +61,7 @@ def check_names(inputs: Inputs, met: dict[str, str]) -> Iterator[str]:
     config = inputs.config
     if inputs.kind == "topselin":
         _refuse_particles(config, [MASSLESS, *inputs.masses])
+        yield from inputs.notices
         return
     known = {*met, *(name for rules in inputs.rules for rule in rules for name in rule.particles)}
     known |= {inputs.particles.opposite(name) for name in known}

@@ -81,6 +81,7 @@ class Inputs:
     def __init__(self, config: Config) -> None:
         self.config, self.kind = config, input_kind(config)
         self.checksum = 0  # of the last whole pass
+        self.notices: list[str] = []
 
     @cached_property
     def rules(self) -> tuple[list[Rule], list[Rule]]:

@@ -21,6 +21,7 @@ def verified(
     if typed:
         return verify(config, text, name, None, progress, typed)
     inputs = checked_inputs(config)
+    config = inputs.config
     if inputs.kind == "qlist" and inputs.convention[0].lines_swapped:
         config = replace(config, line_particles="incoming")
     return verify(config, text, name, inputs.diagrams, progress)
