@@ -7,7 +7,7 @@ import pytest
 from support.cases import case_config, write_config
 from support.programs import DATA, run, tapirform
 
-from tapirform import TapirError, __version__, analyse_families, read_config
+from tapirform import TapirError, __version__, analyse, analyse_families, read_config
 from tapirform.cli.main import SUBCOMMANDS, main
 from tapirform.cli.progress import bars
 
@@ -146,6 +146,17 @@ def test_a_condition_on_the_unnamed_leg_of_a_topsel_file_is_not_lost(tmp_path, m
         assert "18 topologies" in said and "add" not in said
     assert '"external_momenta": ["q1"]' in (tmp_path / "report.json").read_text()
     assert main(["verify", "-c", "run.conf"]) == 0
+
+
+@pytest.mark.parametrize("replacement", ["q1:0", "q2:0", "q2:q1"])
+def test_a_topsel_file_takes_the_kinematics_of_its_qlist(tmp_path, monkeypatch, replacement):
+    monkeypatch.chdir(tmp_path)
+    settings = "mass ft:M1", f"external_momentum {replacement}", "scalar_product q3.q3 : s"
+    first = analyse(write_config(tmp_path, *settings), qlist=DATA / "paper" / "qlist.2", topselout="topsel")
+    first.write()
+    again = analyse("run.conf", topselin="topsel")
+    again.verify()
+    assert again.families == first.families and again.report()["scalar_products"] == first.report()["scalar_products"]
 
 
 def test_families_that_a_topsel_file_cannot_hold_get_a_notice(tmp_path, capsys):

@@ -6,7 +6,7 @@ from tapirform.engine.entries import MASSLESS
 from tapirform.errors import TapirError, nearest, quoted
 from tapirform.model.config import Config
 from tapirform.pipeline.inputs import Inputs
-from tapirform.pipeline.last_leg import settle_last_leg
+from tapirform.pipeline.last_leg import name_free_leg, settle_last_leg
 
 _DIAGRAM_KEYS = ("diaout", "ediaout", "qlistout", "diagramart", "repart")
 _GRAPH_KEYS = ("topselout", "topologyart", "filter", "topo_ignore_bridges", "topo_remove_duplicate_lines")
@@ -42,8 +42,9 @@ def checked_inputs(config: Config) -> Inputs:
         raise TapirError("a dia file holds no graphs", "use the qlist as the input", config.where("diain"))
     check_settings(config, inputs.kind)
     if inputs.kind == "topselin":
+        inputs = inputs.under(name_free_leg(inputs))
         config, notices = settle_last_leg(inputs)
-        inputs = inputs if config is inputs.config else Inputs(config)
+        inputs = inputs.under(config)
         inputs.notices += notices
     return inputs
 

@@ -83,6 +83,9 @@ class Inputs:
         self.checksum = 0  # of the last whole pass
         self.notices: list[str] = []
 
+    def under(self, config: Config) -> "Inputs":
+        return self if config is self.config else Inputs(config)
+
     @cached_property
     def rules(self) -> tuple[list[Rule], list[Rule]]:
         config = self.config
