@@ -59,7 +59,11 @@ def pinches(family: Family) -> list[Relation]:
 
 
 def rewrites(family: Family, circuits: Sequence[Relation]) -> list[Rewrite]:
-    steps = []
+    steps, vanishing = [], 0
+    for relation in (relation for relation in circuits if not relation.constant):
+        for cut in family.cuts:
+            if (outside := support(relation) & ~cut).bit_count() <= 1:
+                vanishing |= outside or support(relation)
     for relation in circuits:
         lines = support(relation)
         first = members(lines)[0]
@@ -67,9 +71,9 @@ def rewrites(family: Family, circuits: Sequence[Relation]) -> list[Rewrite]:
         if relation.constant:
             steps.append(Rewrite(relation, lines, None, False))
         else:
-            # On a cut that holds the broken circuit, the first denominator vanishes: it must not be brought in.
+            # The first denominator must not be brought in if it vanishes on a cut, by this relation or by another.
             # Nor may it across a pinch, where it has the opposite i0.
-            guarded = relation.is_pinch or any(not broken & ~cut for cut in family.cuts)
+            guarded = relation.is_pinch or bool(vanishing >> first & 1)
             steps.append(Rewrite(relation, lines if guarded else broken, first, False))
         steps += [Rewrite(relation, lines >> j + 1 << j + 1, j, True) for j in members(lines)]
     return _without_redundant(steps)

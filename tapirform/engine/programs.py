@@ -11,10 +11,21 @@ from tapirform.engine.seating import Bench
 from tapirform.engine.sectors import zero_sectors
 from tapirform.engine.symanzik import Frame
 from tapirform.model.analysis import Analysis, Source
-from tapirform.model.family import Family, FamilyMap, Piece, SectorMap, ZeroSectors
+from tapirform.model.family import Denominator, Family, FamilyMap, Piece, SectorMap, ZeroSectors
 from tapirform.model.kinematics import Momentum
 from tapirform.model.program import Program, Slot, Transfer
 from tapirform.model.topology import Propagator
+
+
+def loop_square(family: Family, loop: int) -> Denominator:
+    return line_denominator(family.kinematics, unit(len(family.vectors), loop), Propagator())
+
+
+def as_typed(source: Source) -> Family:
+    """With its equal denominators still apart."""
+    own = source.own
+    typed = tuple(own.denominators[line] for line in source.lines)
+    return Family(own.name, own.kinematics, own.loop_momenta, typed, own.numerators)
 
 
 class Programs:
@@ -52,12 +63,11 @@ class Programs:
         """The slots are the source's loop momenta. The transfers take its function, as typed and as completed."""
         own, slots = source.own, []
         for a, image in enumerate(change.loops):
-            square = line_denominator(own.kinematics, unit(len(own.vectors), a), Propagator())
+            square = loop_square(own, a)
             line = change.lines[own.denominators.index(square)] if square in own.denominators else -1
             slots.append(Slot(image, Propagator(absent=line < 0), line))
         program = self._program(change.family, own.loop_momenta, slots, [change.crossing] if change.crossing else [])
-        typed = tuple(own.denominators[line] for line in source.lines)
-        shapes = [Family(own.name, own.kinematics, own.loop_momenta, typed, own.numerators)]
+        shapes = [as_typed(source)]
         if change.family.name == own.name and len(change.family.entries) > len(own.entries):
             shapes.append(change.family)
         return program, [self._transfer(shape, "?" * len(shape.denominators), change) for shape in shapes]

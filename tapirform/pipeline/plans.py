@@ -89,7 +89,19 @@ def _init(request: Request) -> str:
     count = opened(str(path)).need("init")[0]
     earlier = _listed([request.plan, *request.derived])
     config = _listed([request.argument])
-    return _opening(request, path, PLAN=_listed([path]), CONFIG=config, DERIVED=earlier, COUNT=count)
+    opening = _opening(request, path, PLAN=_listed([path]), CONFIG=config, DERIVED=earlier, COUNT=count)
+    return code(_reused_names(request, path)) + opening
+
+
+def _reused_names(request: Request, path: Path) -> list[str]:
+    """Only a note, since the integrals of the earlier list may be gone by now."""
+    earlier = [*request.plans, *request.derived]
+    if os.path.abspath(path) in earlier:
+        return []
+    known = {name for other in earlier for name in opened(other).need("functions")}
+    name = next((name for name in opened(str(path)).need("functions") if name and name in known), None)
+    cure = "Keep their integrals apart, or give each list its own topology_name"
+    return message(f"note: {name} already names a family that may be a different one. {cure}") if name else []
 
 
 def _family(request: Request) -> str:

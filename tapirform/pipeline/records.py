@@ -48,7 +48,7 @@ def _family_records(form: FormCode, index: int) -> Iterator[Record]:
     if analysis.topologies:
         yield f"file {family.name}", form.family(family)
     if family.loop_momenta:
-        yield f"family {family.name}", [form.apart(family) if analysis.config.takes_apart else ""]
+        yield f"family {family.name}", [form.apart_alone(family) if analysis.config.takes_apart else ""]
 
 
 def _typed_records(form: FormCode) -> Iterator[Record]:
@@ -76,7 +76,8 @@ def _diagram_blocks(form: FormCode, kept: KeptDiagrams) -> Iterator[Block]:
             mapping = [singular_code(diagram.name), ""]
         else:
             checks, renaming = form.before_family(diagram, placement, inputs)
-            mapping = [checks + unmapped + renaming, file]
+            rest = form.before_zero(diagram, inputs) if file == ZERO_FILE else renaming
+            mapping = [checks + unmapped + rest, file]
         yield f"number {numbers[diagram.name]}", [diagram.name]
         yield f"diagram {diagram.name}", [selection, form.routing(diagram, inputs), *mapping, *folds]
 

@@ -42,6 +42,13 @@ def apart_code(
     return [*lines, ".sort"]
 
 
+def momenta_check(family: Family) -> list[str]:
+    """Where the basic families are merged, a loop momentum outside the function would miss its change."""
+    cause = f"the term above has a loop momentum outside {family.name}, and merging changes those. Call tapirmap first"
+    head = [".sort", *declare("Vector", family.loop_momenta), *declare("CFunction", [family.name])]
+    return head + refuse(f"{any_of(family)} && occurs({','.join(family.loop_momenta)})", cause)
+
+
 def _shifted(family: Family, lowered: int | None, raised: int | None) -> str:
     shifts = ("-1" if i == lowered else "+1" if i == raised else "" for i in range(len(family.entries)))
     return f"{family.name}({','.join(f'tapirw{i}{shift}' for i, shift in enumerate(shifts, 1))})"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from tapirform.model.family import Family
 from tapirform.model.kinematics import Kinematics
 from tapirform.model.polynomial import Poly, sum_text
 from tapirform.model.program import Product, Program, Step, Transfer
@@ -22,6 +23,7 @@ from tapirform.writers.notation import momentum_text
 
 CROSSING = "tapircrossing"
 NULL = "tapirnull"  # a removed line with no momentum, since replace_ cannot set a vector to zero
+WILD_VECTORS = "Vector tapirv1, tapirv2;"
 _LEFT_OVER = (
     "a loop momentum or a foreign propagator is left in the term above. "
     "Contract all indices and replace all functions of line momenta first, and check the masses"
@@ -54,6 +56,19 @@ def typed_code(program: Program, transfers: Sequence[Transfer], function: str) -
     first += _crossing(program, 1) if program.crossings else []
     modules = _numerators(program, program.names, first)
     return lines + [line for module in modules for line in (*only_if(f"count({MARK},1)", module), ".sort")]
+
+
+def scaleless_check(momenta: Sequence[str], propagators: Sequence[str]) -> list[str]:
+    """For terms about to be dropped: a denominator other than 1 over these products might give them a scale."""
+    ones = [f"id {product}^-1 = 1;" for product in propagators]
+    return [*ones, "id tapirv1?.tapirv2? = 1;", *refuse(f"occurs({','.join(momenta)})", _LEFT_OVER)]
+
+
+def scaleless_typed_code(family: Family, squares: Sequence[str]) -> list[str]:
+    """`squares` are the loop momenta whose square is a denominator."""
+    head = [".sort", WILD_VECTORS, *declare("Vector", family.loop_momenta), f"CFunction {family.name};"]
+    check = scaleless_check(family.loop_momenta, [f"{name}.{name}" for name in squares])
+    return [*head, *only_if(any_of(family), [*check, "Discard;"]), ".sort"]
 
 
 def _head(program: Program, function: str) -> list[str]:

@@ -123,10 +123,24 @@ def drop_functions(family: Family, zero: ZeroSectors) -> list[str]:
     return [f"id {pattern(family, shape)} = 0;" for shape in sectors]
 
 
+def shelved(names: Sequence[str], text: str) -> str:
+    """The code, with what the expressions hold of these functions kept out of its reach."""
+    if not names:
+        return text
+    pairs = [(f"{name}(?tapirw)", f"tapirshelf({k},?tapirw)") for k, name in enumerate(names)]
+    away = [".sort", *declare("CFunction", ["tapirshelf", *names]), *(f"id {old} = {new};" for old, new in pairs)]
+    return code(away) + text + code([*(f"id {new} = {old};" for old, new in pairs), ".sort"])
+
+
 def transfers_code(transfers: Sequence[Transfer], zero: dict[Family, ZeroSectors]) -> list[str]:
     """Each term meets at most one of the transfers, so they can share a module."""
     marks = {target: f"{MARK}{k}" for k, target in enumerate(dict.fromkeys(item.target for item in transfers), 1)}
-    lines = [unfold(item, marks[item.target]) for item in transfers] + [".sort"]
+    lines = [unfold(item, marks[item.target]) for item in transfers]
+    if marks:
+        # The entries of two integrals would run together.
+        several = f"count({','.join(f'{mark},1' for mark in marks.values())}) > 1"
+        lines += refuse(several, "the term above held a product of integrals. Treat each factor before multiplying")
+    lines.append(".sort")
     for target, mark in marks.items():
         lines += only_if(f"count({mark},1)", [collect(target, mark), *drop_functions(target, zero[target])])
     return [*lines, ".sort"]
