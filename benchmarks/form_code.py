@@ -82,7 +82,7 @@ def rows(folder, degree, count):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--degree", type=int, default=5, help="of the numerator; 5 gives a million terms")
-    parser.add_argument("--count", type=int, default=2, help="how many diagrams")
+    parser.add_argument("--count", type=int, default=1, help="how many diagrams")
     arguments = parser.parse_args()
     head = ["diagram", "terms in", "terms out", "plain, s", "tapirmap with `keep_scaleless`, s", "tapirmap, s"]
     with tempfile.TemporaryDirectory() as folder:

@@ -78,5 +78,6 @@ class Outputs:
 
 
 def _cannot_write(path: Path, error: OSError) -> TapirError:
-    cure = "check the folder's permissions and free space"
+    in_the_way = isinstance(error, FileExistsError | NotADirectoryError)
+    cure = "a file stands where a folder is needed" if in_the_way else "check the folder's permissions and free space"
     return TapirError(f"cannot write: {error.strerror or error}", cure, Location(str(path)))

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 from support.cases import case_config, write_config
-from support.programs import DATA, run, tapirform
+from support.programs import DATA, run, run_form, tapirform
 
 from tapirform import TapirError, __version__, analyse, analyse_families, read_config
 from tapirform.cli.main import SUBCOMMANDS, main
@@ -187,3 +187,11 @@ def test_progress_shows_on_a_terminal_only(monkeypatch):
         bar.refresh()
         assert b"step" in os.read(reader, 1000) and list(bar) == items
     os.close(reader)
+
+
+def test_filters_that_keep_nothing(form5, tmp_path):
+    config = case_config(tmp_path, "gluon/qlist.1", "filter diagrams : true : 99", "gallery g.html", "repart r.tex")
+    assert "0 kept" in tapirform("-c", config, "--embed", "-pm", *OUTPUTS, cwd=tmp_path).stderr
+    tapirform("verify", "-c", config, "--report", "report.json", cwd=tmp_path)
+    script = "#include- tapirform.h\n#call tapirinit(run.conf)\n#message count `TAPIRCOUNT'\n.end\n"
+    assert "count 0" in run_form(form5, script, tmp_path)

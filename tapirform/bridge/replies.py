@@ -47,7 +47,10 @@ def _dia(request: Request) -> str:
     if fold not in _FOLDS:
         raise TapirError(f"unknown fold {quoted(fold)}", "use lorentz, qcd, qed or ew")
     if not folds:
-        raise TapirError(f"{name} has no folds", "name Feynman rules with propagator_file and vertex_file")
+        raise TapirError(
+            f"{name} has no folds",
+            "they need a qlist or a process, and Feynman rules by propagator_file and vertex_file",
+        )
     return f"Local `TAPIREXPRESSION' =\n{folds[_FOLDS.index(fold)]}\t;\n"
 
 

@@ -122,5 +122,5 @@ class Embedding:
             how = "change of momenta" if self.crossings else "change of the loop momenta alone"
             self.notes.append(
                 f"{self.families[i].name} has the Symanzik polynomials of denominators {lines} of {host.name}, "
-                f"but no {how} was found that maps it there"
+                f"but no {how} was found that maps it there" + "; `crossings` may find one" * (not self.crossings)
             )

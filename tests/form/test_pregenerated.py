@@ -157,3 +157,13 @@ def test_a_topology_list_gives_the_preferred_families(onto):
     assert result.diagrams[1].family == "mine"
     assert [*result.families[0].denominators, *result.families[0].numerators] == entries
     result.verify()
+
+
+def test_a_topsel_file_as_the_input_of_tapirinit(form5, tmp_path):
+    (tmp_path / "in.topsel").write_text(
+        "{a;2;1;1;1;;(q1:1,2)(p1:1,2)(p2:2,1);10}{b;2;1;1;1;;(q1:1,2)(p1:1,2)(p2:1,2);01}"
+    )
+    write_config(tmp_path, "topselin in.topsel")
+    # In b, p1 + p2 = q1, so 2 p1.p2 = q1.q1 + D(p1) + D(p2) - M1^2.
+    script = mapping_script("run.conf", {"b": "-s2m1/p1.p1*(2*p1.p2 - q1.q1 + M1^2)"}).replace("Local b", "Local F")
+    assert printed(run_form(form5, script, tmp_path))["F"] == "a(1,0)"
