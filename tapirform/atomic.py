@@ -19,10 +19,10 @@ class Outputs:
         self._outdated: list[Path] = []
         self.written: list[Path] = []
 
-    def write(self, path: Path, text: str | Iterable[str]) -> None:
+    def write(self, path: Path, text: str | Iterable[str] | Iterable[bytes]) -> None:
         with self.open(path) as file:
             for part in [text] if isinstance(text, str) else text:
-                file.write(part.encode())
+                file.write(part.encode() if isinstance(part, str) else part)
 
     def remove(self, path: Path) -> None:
         """Delete an earlier output once the new ones stand."""

@@ -112,7 +112,7 @@ class _Writer:
 
             self.notices += write_drawings(self.analysis, self.kept, self.outputs, self.progress)
 
-    def _dia(self, as_yaml: bool) -> Iterator[str]:
+    def _dia(self, as_yaml: bool) -> Iterator[bytes]:
         book, form = self.kept.rule_book, self.form if _names_topologies(self.config) else None
         self.notices += self.kept.inputs.convention[1]
         if self.config.merges_topologies and not form:
@@ -132,10 +132,10 @@ class _Writer:
             defines = ("TOPOLOGY", name), ("INT1", name), ("TAPIRFAMILY", file)
             return DiaEntry(diagram.name, tuple(renamed), closed, defines)
 
-        def batch(kept: Kept) -> str:
-            return "".join([dia_text(entry(*pair), as_yaml) for pair in kept])
+        def batch(kept: Kept) -> bytes:
+            return "".join([dia_text(entry(*pair), as_yaml) for pair in kept]).encode()
 
-        yield dia_head(as_yaml)
+        yield dia_head(as_yaml).encode()
         yield from self.progress(self.kept.batches(batch, self.config.jobs), "blocks of folds")
 
     def _edia_entries(self) -> Iterator[TopselEntry]:
