@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV := $(CURDIR)/.venv
 export PATH := $(VENV)/bin:$(PATH)
+# Without bytecode, each of the many calls from FORM would compile the package anew.
+unexport PYTHONDONTWRITEBYTECODE
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard tapirform/native/*.[ch]) tapirform/native/build.py
 
 .PHONY: example test test-install lint clean

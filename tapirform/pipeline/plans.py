@@ -93,15 +93,17 @@ def _init(request: Request) -> str:
     return code(_reused_names(request, path)) + opening
 
 
+def _definitions(plan: str) -> dict[str, str]:
+    return dict(zip(opened(plan).need("functions"), opened(plan).need("definitions")))
+
+
 def _reused_names(request: Request, path: Path) -> list[str]:
     """Only a note, since the integrals of the earlier list may be gone by now."""
-    earlier = [*request.plans, *request.derived]
-    if os.path.abspath(path) in earlier:
-        return []
-    known = {name for other in earlier for name in opened(other).need("functions")}
-    name = next((name for name in opened(str(path)).need("functions") if name and name in known), None)
+    oldest_first = reversed([*request.plans, *request.derived])
+    known = {name: text for other in oldest_first for name, text in _definitions(other).items()}
+    name = next((name for name, text in _definitions(str(path)).items() if known.get(name, text) != text), None)
     cure = "Keep their integrals apart, or give each list its own topology_name"
-    return message(f"note: {name} already names a family that may be a different one. {cure}") if name else []
+    return message(f"note: {name} already names a different family. {cure}") if name else []
 
 
 def _family(request: Request) -> str:

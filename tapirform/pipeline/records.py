@@ -41,6 +41,13 @@ def plan_blocks(analysis: Analysis, typed_call: str = "") -> Iterator[Block]:
     count = len(analysis.placements if kept else analysis.sources)
     init = [str(count), "\n".join(notes), form.declarations(kept.inputs if kept else None), own, typed_call]
     yield from packed([("init", init), (f"file {ZERO_FILE}", ZERO_CODE), ("functions", names)])
+    families = (
+        *(source.own for source in analysis.sources if source.typed),
+        *analysis.families,
+        *analysis.basic_families,
+    )
+    definitions = {family.name: ",".join(entry_texts(family, family.entries)) for family in families}
+    yield from packed([("definitions", [definitions[name] for name in names])])
 
 
 def _family_records(form: FormCode, index: int) -> Iterator[Record]:
