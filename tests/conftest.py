@@ -1,5 +1,10 @@
+import signal
+
 import pytest
 from support.programs import form_binary
+
+# A shell's background job ignores Ctrl-C, and would pass that on to the commands that tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(params=["form4", "form5"])

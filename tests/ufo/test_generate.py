@@ -267,5 +267,5 @@ def test_model_file_has_no_rules(tmp_path):
 
 def test_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "feyngraph", None)
-    with pytest.raises(TapirError, match=r"tapirform\[generate\]"):
+    with pytest.raises(TapirError, match=r"\.\[generate\]"):
         listed(tmp_path, QCD, "process g : g,g")
