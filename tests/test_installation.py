@@ -27,13 +27,13 @@ def test_the_example_runs(tmp_path, kind):
     clone = tmp_path / "clone"
     run(["git", "clone", "-q", ROOT, clone], tmp_path)
     if kind == "git":
-        requirement = f"tapirform[form] @ git+{clone.as_uri()}"
+        requirements = [f"git+{clone.as_uri()}", "form-bin"]
     else:
         run([sys.executable, "-m", "build", f"--{kind}", "-o", tmp_path / "dist"], clone)
-        requirement = f"{next((tmp_path / 'dist').iterdir())}[form]"
+        requirements = [f"{next((tmp_path / 'dist').iterdir())}[form]"]
     venv = tmp_path / "a venv"
     run([oldest_python() if kind == "sdist" else sys.executable, "-m", "venv", venv], tmp_path)
-    run([venv / "bin" / "python", "-m", "pip", "install", "-q", requirement], tmp_path)
+    run([venv / "bin" / "python", "-m", "pip", "install", "-q", *requirements], tmp_path)
     shutil.rmtree(clone)
 
     def installed(*arguments, folder):

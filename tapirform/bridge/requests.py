@@ -27,11 +27,16 @@ class Request:
         return [*self.typed, self.plan] if self.plan else self.typed
 
 
+def is_plain(path: str) -> bool:
+    """Whether FORM and the shell both take it as it is."""
+    return ".." not in path and all(c.isascii() and (c.isalnum() or c in "/._-") for c in path)
+
+
 def private_folder() -> str:
-    """A folder that only this user can write to, and whose name FORM and the shell both take as it is."""
+    """A folder with a plain name, that only this user can write to."""
     for parent in (os.environ.get("TMPDIR", ""), "/tmp", "/var/tmp"):
         folder = os.path.join(parent, f"tapirform-{os.getuid()}")
-        if not folder.startswith("/") or not all(c.isascii() and (c.isalnum() or c in "/._-") for c in folder):
+        if not folder.startswith("/") or not is_plain(folder):
             continue
         try:
             os.makedirs(folder, 0o700, exist_ok=True)

@@ -4,7 +4,7 @@ import os
 import sys
 
 from tapirform.bridge.replies import reply
-from tapirform.bridge.requests import END, START, Request, private_folder, take_request
+from tapirform.bridge.requests import END, START, Request, is_plain, private_folder, take_request
 from tapirform.errors import TapirError
 
 TYPE_CHECKING = False  # importing `typing` would double the cost of a call
@@ -57,14 +57,24 @@ def _guarded(work: "Callable[[str], str]", argument: str = "") -> str:
 
 def _hello(_: str) -> str:
     """Where the helper is, for calls that skip the slow start of the `tapirform` command."""
-    paths = sys.executable, _LAUNCHER
-    if all(character.isascii() and (character.isalnum() or character in " /._-+@=,:") for character in "".join(paths)):
-        python, launcher = (path.replace(" ", "\\\\ ") for path in paths)
-        command = f"{python} -S {launcher}"
-    else:
-        command = "`TAPIRCOMMAND' bridge"
-    request = os.path.join(private_folder(), os.urandom(12).hex())
+    folder, command = private_folder(), f"{sys.executable} -S {_LAUNCHER}"
+    if not is_plain(sys.executable + _LAUNCHER):
+        command = f"sh {_quoting_script(folder)}"
+    request = os.path.join(folder, os.urandom(12).hex())
     return f'#redefine TAPIRHELPER "{command}"\n#redefine TAPIRREQUEST "{request}"\n'
+
+
+def _quoting_script(folder: str) -> str:
+    """For paths with spaces or quotes, which #system, #pipe and #external each unescape in their own way."""
+    from hashlib import sha256
+    from shlex import join
+
+    text = os.fsencode(f'exec {join([sys.executable, "-S", _LAUNCHER])} "$@"\n')
+    path = os.path.join(folder, f"{sha256(text).hexdigest()[:24]}.sh")
+    with open(f"{path}.{os.getpid()}", "wb") as file:
+        file.write(text)
+    os.replace(file.name, path)
+    return path
 
 
 def _answer_file(path: str) -> str:
