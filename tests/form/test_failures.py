@@ -169,3 +169,11 @@ def test_text_for_another_channel_is_noticed(form, tmp_path):
     case_config(tmp_path, "paper/qlist.2")
     script = OPEN + '#external cat\n#call tapirselect(1)\n#toexternal "hello\\n"\n#fromexternal'
     assert "define TAPIRCHANNEL" in stopped(form, script, tmp_path, "-D", "TAPIRTRANSPORT=external")
+
+
+@pytest.mark.parametrize("layout", ["normal", "Fortran", "C", "50"])
+def test_requests_of_every_length_survive_forms_line_breaks(form, tmp_path, layout):
+    case_config(tmp_path, "paper/qlist.2")
+    calls = "".join(f"#call tapirselect({'0' * zeros}1)\n#message got `TAPIRDIA'\n" for zeros in range(85))
+    output = run_form(form, f"{OPEN}Format {layout};\n{calls}.end\n", tmp_path, "-D", "TAPIRTRANSPORT=external")
+    assert output.count("got d2l3") == 85
