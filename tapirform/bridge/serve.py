@@ -101,8 +101,11 @@ def _prepare(path: str) -> None:
 def _channel() -> None:
     request = ""
     while line := os.fsdecode(sys.stdin.buffer.readline()):
-        request += line.removesuffix("\n")  # FORM wraps long lines, and may leave an empty last one
-        if request and not request.startswith(START):
+        # FORM wraps long lines, and may leave a last one that is empty but for Fortran's continuation mark.
+        if not request and not line.strip(" &\n"):
+            continue
+        request += line.removesuffix("\n")
+        if not request.startswith(START):
             _send(_guarded(_misdirected) + "\n")
             return
         if request.endswith(END):
