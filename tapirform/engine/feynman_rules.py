@@ -17,6 +17,11 @@ def placeholders(rules: Iterable[Rule]) -> set[Placeholder]:
     return {part for rule in rules for fold in rule.folds for part in fold if isinstance(part, Placeholder)}
 
 
+def most_summed(used: Iterable[Placeholder]) -> int:
+    """The most summed indices that one rule has."""
+    return -min((int(item.argument) for item in used if item.argument.startswith("-")), default=0)
+
+
 class RuleBook:
     def __init__(
         self, particles: Particles, propagators: Sequence[Rule], vertices: Sequence[Rule], outgoing_as_particle: bool
@@ -33,8 +38,7 @@ class RuleBook:
             self._propagators.setdefault(rule.particles, []).append(rule)
         for rule in vertices:
             self._vertices.setdefault(tuple(sorted(rule.particles)), []).append(rule)
-        summed = [int(part.argument) for part in placeholders(self.rules) if part.argument.startswith("-")]
-        self.summed = -min(summed, default=0)  # the most summed indices that one rule has
+        self.summed = most_summed(placeholders(self.rules))
         self.has_momenta = [
             any(
                 isinstance(part, Placeholder) and "momentum" in part.kind

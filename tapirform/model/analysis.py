@@ -48,6 +48,11 @@ class Analysis:
     notices: Sequence[str] = ()  # about the config
 
     @property
+    def input_families(self) -> list[Family]:
+        """Those that the user typed, before any map."""
+        return [source.own for source in self.sources if source.typed]
+
+    @property
     def final_families(self) -> Sequence[Family]:
         """The families whose functions `tapirmap` leaves, and that a reducer gets."""
         families = self.basic_families if self.config.takes_apart else self.families

@@ -16,13 +16,12 @@ from tapirform.model.config import OPTIONS, Kind
 from tapirform.model.family import Family, members
 from tapirform.model.polynomial import Poly, Rational, natural_order
 from tapirform.writers.declarations import function_names, symbols_of
-from tapirform.writers.notation import BANNER
+from tapirform.writers.notation import SIGNATURE
 from tapirform.writers.reducers import TARGETS
 from tapirform.writers.reducers.conversion import FILE, LISTED, conversion_text
 from tapirform.writers.reducers.handover import hand_over
 from tapirform.writers.reducers.target import Powers, Target
 
-_SIGNATURE = f"* {BANNER.rpartition(' ')[0]}"
 _OUR_FILE = re.compile(r"(loops[0-9]+/)?(config/)?[a-z0-9]+\.[a-z]+")
 
 
@@ -153,7 +152,7 @@ def _earlier_files(folder: Path) -> list[str]:
     """The files of the last export into this folder. Left there, they would define a family differently."""
     path = folder / FILE
     lines = path.read_text(errors="replace").splitlines() if path.is_file() else []
-    if not lines or not lines[0].startswith(_SIGNATURE):
+    if not lines or not lines[0].startswith(SIGNATURE):
         return []
     names = (line.removeprefix(LISTED) for line in lines if line.startswith(LISTED))
     return [name for name in names if _OUR_FILE.fullmatch(name) and (folder / name).is_file()]

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from tapirform.engine.feynman_rules import placeholders
+from tapirform.engine.feynman_rules import most_summed, placeholders
 from tapirform.engine.programs import Programs, as_typed, loop_square
 from tapirform.engine.routing import route
 from tapirform.engine.seating import Seating
@@ -50,7 +50,7 @@ class FormCode:
     def declarations(self, inputs: Inputs | None) -> str:
         rules: list[Rule] = [rule for kind in inputs.rules for rule in kind] if inputs else []
         used, legs, lines = placeholders(rules), len(inputs.legs) if inputs else 0, self.highest_line
-        summed = -min((int(item.argument) for item in used if item.argument.startswith("-")), default=0)
+        summed = most_summed(used)
         extent = Extent(legs, lines, 2 * (legs + lines) + summed * (2 * lines + 1) if rules else 0)
         return code(declarations(self.analysis, extent, used))
 

@@ -20,7 +20,7 @@ from tapirform.pipeline.form_code import SINGULAR_FILE, ZERO_CODE, ZERO_FILE, Fo
 from tapirform.pipeline.workers import ordered_map
 from tapirform.writers.amplitude import fold_factors
 from tapirform.writers.dia import dia_head, dia_text
-from tapirform.writers.notation import BANNER
+from tapirform.writers.notation import BANNER, SIGNATURE
 from tapirform.writers.qlist import qlist_text
 from tapirform.writers.reducers.family_yaml import topology_yaml_notices, topology_yaml_text
 from tapirform.writers.report import report_text
@@ -28,7 +28,6 @@ from tapirform.writers.topology_list import topology_list_text
 from tapirform.writers.topsel import topsel_text
 
 _UNMAPPED = (("TOPOLOGY", "arb"), ("INT1", "arb"))
-_SIGNATURE = f"* {BANNER.rpartition(' ')[0]}".encode()
 
 
 def needs_families(config: Config) -> bool:
@@ -182,4 +181,4 @@ def _without_graphs(analysis: Analysis) -> list[str]:
 
 def _is_ours(path: Path) -> bool:
     with open(path, "rb") as file:
-        return file.read(len(_SIGNATURE)) == _SIGNATURE
+        return file.read(len(SIGNATURE)) == SIGNATURE.encode()

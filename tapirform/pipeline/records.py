@@ -10,7 +10,7 @@ from tapirform.pipeline.diagrams import Kept, KeptDiagrams
 from tapirform.pipeline.form_code import SINGULAR_FILE, ZERO_CODE, ZERO_FILE, FormCode, singular_code
 from tapirform.pipeline.workers import ordered_map
 from tapirform.writers.amplitude import fold_factors
-from tapirform.writers.declarations import function_names
+from tapirform.writers.declarations import families_with_functions
 from tapirform.writers.dia import product_text
 from tapirform.writers.form_terms import code, declare, message, redefine, refuse
 from tapirform.writers.notation import entry_texts
@@ -19,7 +19,8 @@ _MAPPED = "the term above is mapped already. Hide each expression once it is don
 
 
 def plan_blocks(analysis: Analysis, typed_call: str = "") -> Iterator[Block]:
-    form, names = FormCode(analysis), function_names(analysis)
+    form, functions = FormCode(analysis), families_with_functions(analysis)
+    names = list(functions)
     kept = KeptDiagrams(analysis) if not (typed_call or analysis.config.families) else None
     yield from _diagram_blocks(form, kept) if kept else packed(_typed_records(form))
     for blocks in ordered_map(
@@ -41,13 +42,8 @@ def plan_blocks(analysis: Analysis, typed_call: str = "") -> Iterator[Block]:
     count = len(analysis.placements if kept else analysis.sources)
     init = [str(count), "\n".join(notes), form.declarations(kept.inputs if kept else None), own, typed_call]
     yield from packed([("init", init), (f"file {ZERO_FILE}", ZERO_CODE), ("functions", names)])
-    families = (
-        *(source.own for source in analysis.sources if source.typed),
-        *analysis.families,
-        *analysis.basic_families,
-    )
-    definitions = {family.name: ",".join(entry_texts(family, family.entries)) for family in families}
-    yield from packed([("definitions", [definitions[name] for name in names])])
+    definitions = [",".join(entry_texts(family, family.entries)) for family in functions.values()]
+    yield from packed([("definitions", definitions)])
 
 
 def _family_records(form: FormCode, index: int) -> Iterator[Record]:

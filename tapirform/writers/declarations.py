@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from tapirform.errors import TapirError
 from tapirform.model.analysis import Analysis
+from tapirform.model.family import Family
 from tapirform.model.rules import Placeholder
 from tapirform.writers.amplitude import LOCAL_INDEX
 from tapirform.writers.form_family import CROSSING, NULL, propagator_symbol
@@ -25,26 +26,27 @@ class Extent(NamedTuple):
 
 def symbols_of(analysis: Analysis) -> list[str]:
     """Masses and invariants."""
-    families = [*analysis.families, *(source.own for source in analysis.sources if source.typed)]
+    families = [*analysis.families, *analysis.input_families]
     values = [entry for row in analysis.kinematics.gram for entry in row]
     values += [entry.constant for family in families for entry in family.entries]
     found = {name for value in values for name in value.symbols() if "." not in name}
     return [*analysis.masses, *sorted(found - set(analysis.masses))]
 
 
+def families_with_functions(analysis: Analysis) -> dict[str, Family]:
+    """By name. Where a name is used twice, the later step's family stands."""
+    families = (*analysis.input_families, *analysis.families, *analysis.basic_families)
+    return {family.name: family for family in families if family.loop_momenta}
+
+
 def function_names(analysis: Analysis) -> list[str]:
-    families = [
-        *(source.own for source in analysis.sources if source.typed),
-        *analysis.families,
-        *analysis.basic_families,
-    ]
-    return list(dict.fromkeys(family.name for family in families if family.loop_momenta))
+    return list(families_with_functions(analysis))
 
 
 def declarations(analysis: Analysis, extent: Extent, placeholders: Iterable[Placeholder]) -> list[str]:
     config, used = analysis.config, set(placeholders)
     lines = [f"p{number}" for number in range(1, extent.lines + 1)]
-    families = [*analysis.families, *(source.own for source in analysis.sources if source.typed)]
+    families = [*analysis.families, *analysis.input_families]
     vectors = [
         *lines,
         NULL,

@@ -8,7 +8,8 @@ from tapirform.model.family import Denominator, Family, product_pairs
 from tapirform.model.kinematics import Momentum
 from tapirform.model.polynomial import Poly, sum_text
 
-BANNER = f"Written by tapirform {__version__}"
+SIGNATURE = "* Written by tapirform"  # how a FORM file of any version starts
+BANNER = f"{SIGNATURE[2:]} {__version__}"
 
 
 @lru_cache(maxsize=1 << 16)
